@@ -1,0 +1,81 @@
+"""The peripherals together, from one reset to the next."""
+
+from dataclasses import dataclass
+
+from ..core import Core
+from ..errors import EmulatorError
+from .clocks import Flash, Pwr, Rcc
+from .dma import Dma
+from .gpio import GpioA
+from .peripheral import Peripheral
+from .system import Debug, Dwt, SystemControl, Watchdog
+from .usart import Line, Usart2
+
+REGIONS = ((0x40000000, 0x30000), (0xE0000000, 0x43000))
+"""The base and size of each range that holds registers."""
+
+
+@dataclass
+class Wiring:
+    """What is connected to the chip."""
+
+    line: Line
+    external_clock: bool = True
+
+
+class Chip:
+    """Peripherals catch up with the core's time whenever it looks at one of them."""
+
+    def __init__(self, core: Core, wiring: Wiring, now: float) -> None:
+        self.core = core
+        self.wiring = wiring
+        self.now = now
+        self._cycles = core.cycles
+        self.rcc, self.pwr, self.flash = Rcc(self), Pwr(self), Flash(self)
+        self.system, self.watchdog = SystemControl(self), Watchdog(self)
+        self.gpioa, self.dma1 = GpioA(self), Dma(self, 1)
+        self.usart = Usart2(self)
+        self._sources = (self.usart, self.usart.receiver, self.usart.sender)
+        self.peripherals: list[Peripheral] = [
+            *(self.rcc, self.pwr, self.flash, self.system, self.watchdog, Dwt(self), Debug(self)),
+            *(self.gpioa, self.dma1, *self._sources),
+        ]
+        self._registers = {
+            peripheral.base + offset: (peripheral, name)
+            for peripheral in self.peripherals
+            for name, offset in peripheral.offsets.items()
+        }
+
+    def _find(self, address: int) -> tuple[Peripheral, str]:
+        self.catch_up()
+        if address not in self._registers:
+            raise EmulatorError(f"an access to {address:#010x}, where no register is modelled,")
+        return self._registers[address]
+
+    def read(self, address: int) -> int:
+        peripheral, register = self._find(address)
+        return peripheral.read(register)
+
+    def write(self, address: int, value: int) -> None:
+        peripheral, register = self._find(address)
+        peripheral.write(register, value)
+
+    def catch_up(self) -> None:
+        cycles = self.core.cycles
+        if cycles != self._cycles:
+            elapsed, self._cycles = cycles - self._cycles, cycles
+            self.advance(self.now + elapsed / self.rcc.core_hz)
+
+    def advance(self, now: float) -> None:
+        then, self.now = self.now, now
+        self.system.advance(now)
+        self.usart.advance(then, now)
+
+    def interrupted(self) -> bool:
+        """Whether an enabled interrupt is pending."""
+        for source in self._sources:
+            self.system.pending |= source.interrupting << source.irq
+        return self.system.interrupted
+
+    def next_event(self) -> float:
+        return min(self.system.next_tick, self.watchdog.expires, self.usart.next_event())

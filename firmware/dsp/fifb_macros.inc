@@ -1,0 +1,49 @@
+/* What the assembly kernels share. */
+    .syntax unified
+    .thumb
+
+/* A table position in bytes. */
+#define AT(word) (4 * (word))
+
+.macro function name
+    .section .text.\name, "ax", %progbits
+    .balign 4
+    .global \name
+    .type \name, %function
+    .thumb_func
+\name:
+.endm
+
+.macro end_function name
+    .size \name, . - \name
+.endm
+
+.macro clear_saturation scratch
+    movs    \scratch, #0
+    msr     APSR_nzcvq, \scratch
+.endm
+
+/* Adds the sticky Q flag to \count and clears it, with no branch, so that overload costs no time. */
+.macro count_saturation count, scratch
+    mrs     \scratch, APSR
+    ubfx    \scratch, \scratch, #27, #1
+    add     \count, \count, \scratch
+    msr     APSR_nzcvq, \scratch
+.endm
+
+/* An unrolled loop takes its remainder first, by being entered part of the way down. For a loop
+ * at \loop of \steps steps (a power of two), each \bytes long, that must do \count steps in all:
+ * \entry = where to jump, \skipped = the steps jumped over. */
+.macro loop_entry entry, skipped, scratch, count, loop, steps, bytes
+    rsb     \skipped, \count, #0
+    and     \skipped, \skipped, #\steps - 1
+    adr.w   \entry, \loop
+    movw    \scratch, #\bytes
+    mla     \entry, \skipped, \scratch, \entry
+    orr     \entry, \entry, #1
+.endm
+
+/* Ends a loop's steps: fails the build if they are not the size that loop_entry was told. */
+.macro check_loop loop, steps, bytes
+    .org    \loop + (\steps) * (\bytes), 0xDE
+.endm

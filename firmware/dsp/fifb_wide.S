@@ -1,0 +1,88 @@
+/* The H-formulation (thesis eqs. 2.23 and 2.24) with a 32-bit state. For each sample:
+ *
+ *     e = clamp23(x * input_gain - feedback) * 2^9
+ *     h = clamp32(2 * (z (*) h + g (*) e))            for each resonator
+ *     feedback = sum of Re h (*) feedback_gain
+ *
+ * where a (*) b rounds each real product to its high word. x is Q15 and z is Q31. h, e and g are
+ * scaled by the host for the headroom it chose.
+ *
+ * Cycles per resonator per sample: 7 to load, 7 to multiply, 2 to clamp, 2 to store and 0.25 to
+ * loop, which is 18.25. */
+#include "fifb_kernels.h"
+#if FIFB_ASSEMBLY
+#include "fifb_macros.inc"
+
+#define STEPS 16
+#define STEP_BYTES 48
+
+record   .req r0
+samples  .req r1
+h_re     .req r2
+h_im     .req r3
+z_re     .req r4
+z_im     .req r5
+re       .req r6 /* g, then the new h */
+im       .req r7
+error    .req r9
+scale    .req r10
+feedback .req r11
+last     .req r12
+clamped  .req lr
+
+function fifb_wide_run
+    push    {r4-r11, lr}
+    add     r8, samples, r2, lsl #1
+    ldr     r7, [r0, #AT(FIFB_HEAD_RESONATORS)]
+    ldr     r3, [r0, #AT(FIFB_HEAD_INPUT_GAIN)]
+    ldr     scale, [r0, #AT(FIFB_HEAD_FEEDBACK_GAIN)]
+    ldr     feedback, [r0, #AT(FIFB_HEAD_FEEDBACK)]
+    add     r4, r0, #AT(FIFB_HEAD_WORDS)
+    movs    r5, #AT(FIFB_WIDE_WORDS)
+    mla     last, r7, r5, r4
+    loop_entry r5, r2, r6, r7, .Lresonators, STEPS, STEP_BYTES
+    push    {r3-r5}                 /* input gain, records, entry */
+    clear_saturation clamped
+
+.Lsample:
+    ldrsh   error, [samples], #2
+    ldr     r3, [sp, #0]
+    ldr     record, [sp, #4]
+    ldr     r5, [sp, #8]
+    mul     error, error, r3
+    sub     error, error, feedback
+    ssat    error, #FIFB_WIDE_ERROR_BITS, error
+    lsl     error, error, #32 - FIFB_WIDE_ERROR_BITS
+    mov     feedback, #0
+    bx      r5
+
+    .balign 4
+.Lresonators:
+    .rept STEPS
+    ldm.w   record!, {h_re, h_im, z_re, z_im, re, im}
+    smmulr  re, re, error
+    smmulr  im, im, error
+    smmlar  re, h_re, z_re, re
+    smmlsr  re, h_im, z_im, re
+    smmlar  im, h_re, z_im, im
+    smmlar  im, h_im, z_re, im
+    qadd    re, re, re
+    qadd    im, im, im
+    str     re, [record, #AT(FIFB_WIDE_STATE - FIFB_WIDE_WORDS)]
+    smmlar  feedback, re, scale, feedback
+    str     im, [record, #AT(FIFB_WIDE_STATE + 1 - FIFB_WIDE_WORDS)]
+    .endr
+    check_loop .Lresonators, STEPS, STEP_BYTES
+    cmp     record, last
+    bne     .Lresonators
+
+    count_saturation clamped, r2
+    cmp     samples, r8
+    bne     .Lsample
+
+    pop     {r3-r5}
+    mov     r0, clamped
+    str     feedback, [r4, #AT(FIFB_HEAD_FEEDBACK - FIFB_HEAD_WORDS)]
+    pop     {r4-r11, pc}
+end_function fifb_wide_run
+#endif

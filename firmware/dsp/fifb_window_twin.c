@@ -1,0 +1,35 @@
+/* The portable twin of fifb_window.S, which gives the formula and number formats. */
+#include "fifb_arithmetic.h"
+#include "fifb_kernels.h"
+
+#if !FIFB_ASSEMBLY
+static void window(const fifb_windows *windows, fifb_complex *frame, uint32_t narrow) {
+    const uint32_t stride = windows->stride / sizeof(int32_t);
+    const int32_t *entry = windows->entries;
+
+    for (uint32_t band = 0; band < windows->bands; band++) {
+        const uint32_t first = (uint32_t)fifb_low(*entry), weights = (uint32_t)fifb_high(*entry);
+        int32_t re = 0, im = 0;
+
+        entry++;
+        for (uint32_t i = first; i < first + weights; i++, entry += 2) {
+            const int32_t *state = windows->states + i * stride;
+            const int32_t h_re = narrow ? fifb_pair(0, fifb_low(*state)) : state[0];
+            const int32_t h_im = narrow ? fifb_pair(0, fifb_high(*state)) : state[1];
+
+            re += fifb_product_re(h_re, h_im, entry);
+            im += fifb_product_im(h_re, h_im, entry);
+        }
+        frame[band].re = re;
+        frame[band].im = im;
+    }
+}
+
+void fifb_window_q15(const fifb_windows *windows, fifb_complex *frame) {
+    window(windows, frame, 1);
+}
+
+void fifb_window_q31(const fifb_windows *windows, fifb_complex *frame) {
+    window(windows, frame, 0);
+}
+#endif
