@@ -85,7 +85,9 @@ class Board:
 
     def _stuck(self, sign: str) -> None:
         if not self._recover:
-            raise EmulatorError(f"a runaway loop at {self.core.image.describe(self.core.pc)}: {sign}")
+            raise EmulatorError(
+                f"a runaway loop at {self.core.image.describe(self.core.pc)}: {sign}"
+            )
         self.reset()
         self.chip.rcc.values["CSR"] |= 1 << 29
 

@@ -19,6 +19,11 @@ _FETCH_ERROR = 1 << 8
 _DATA_ERROR = 1 << 9
 _UNDEFINED = 1 << 16
 _UNALIGNED = 1 << 24
+_BAD_ACCESSES = {
+    unicorn.UC_MEM_READ_UNMAPPED: ("a read of unmapped address", _DATA_ERROR),
+    unicorn.UC_MEM_WRITE_UNMAPPED: ("a write to unmapped address", _DATA_ERROR),
+    unicorn.UC_MEM_WRITE_PROT: ("a write to read-only address", _DATA_ERROR),
+}
 
 _ARGUMENTS = [getattr(arm_const, f"UC_ARM_REG_R{n}") for n in range(4)]
 _PC, _SP, _LR = arm_const.UC_ARM_REG_PC, arm_const.UC_ARM_REG_SP, arm_const.UC_ARM_REG_LR
@@ -41,6 +46,7 @@ class Core:
         self._hooks = Hooks(engine, image)
         self._state = self._hooks.state
         self._return_address = image.origin + FLASH_BYTES - 2
+        self._failure: BaseException | None = None
         self.pc = 0
 
     @property
@@ -63,19 +69,32 @@ class Core:
     ) -> None:
         """Sends the word accesses in a range to `read(address)` and `write(address, value)`."""
 
-        def word(offset: int, width: int) -> int:
-            if width != 4:
-                raise EmulatorError(f"a {width}-byte access to {base + offset:#x} is not modelled")
-            return base + offset
+        def access(offset: int, width: int, value: int | None = None) -> int:
+            try:
+                if width != 4:
+                    raise EmulatorError(
+                        f"a {width}-byte access to {base + offset:#x} is not modelled"
+                    )
+                if value is None:
+                    return read(base + offset)
+                write(base + offset, value)
+            except (EmulatorError, KeyboardInterrupt) as error:
+                self._fail(error)
+            return 0
 
         self._engine.mmio_map(
             base,
             size,
-            lambda _, offset, width, __: read(word(offset, width)),
+            lambda _, offset, width, __: access(offset, width),
             None,
-            lambda _, offset, width, value, __: write(word(offset, width), value),
+            lambda _, offset, width, value, __: access(offset, width, value),
             None,
         )
+
+    def _fail(self, error: BaseException) -> None:
+        """Keeps an error for `run` to raise, since Unicorn's callbacks cannot."""
+        self._failure = self._failure or error
+        self._engine.emu_stop()
 
     def take_profile(self) -> list[Executed]:
         return self._hooks.take_profile()
@@ -109,9 +128,10 @@ class Core:
         except unicorn.UcError as error:
             invalid = error.errno == unicorn.UC_ERR_INSN_INVALID
             cause = "undefined instruction" if invalid else f"fault: {error}"
-            raise self._locate(ProcessorFault(cause, _UNDEFINED)) from None
-        except EmulatorError as error:
-            raise self._locate(error) from None
+            self._failure = self._failure or ProcessorFault(cause, _UNDEFINED)
+        failure, self._failure = self._failure, None
+        if failure:
+            raise self._locate(failure) if isinstance(failure, EmulatorError) else failure
         self.pc = state.stopped_at if state.stopped else self._engine.reg_read(_PC)
         if state.stopped == Stopped.ASTRAY:
             raise self._locate(ProcessorFault("a jump outside the image", _FETCH_ERROR))
@@ -130,13 +150,9 @@ class Core:
         return int(self._engine.reg_read(_ARGUMENTS[0]))
 
     def _bad_access(self, _: object, access: int, address: int, *__: object) -> bool:
-        if access in (unicorn.UC_MEM_FETCH_UNMAPPED, unicorn.UC_MEM_FETCH_PROT):
-            raise ProcessorFault(f"a jump to {address:#010x}, which holds no code", _FETCH_ERROR)
-        what = {
-            unicorn.UC_MEM_READ_UNMAPPED: "read of unmapped",
-            unicorn.UC_MEM_WRITE_UNMAPPED: "write to unmapped",
-        }.get(access, "write to read-only")
-        raise ProcessorFault(f"{what} address {address:#010x}", _DATA_ERROR)
+        what, status = _BAD_ACCESSES.get(access, ("a jump to", _FETCH_ERROR))
+        self._fail(ProcessorFault(f"{what} {address:#010x}", status))
+        return False
 
     def _locate(self, error: EmulatorError) -> EmulatorError:
         """Adds the place to an error's message."""

@@ -11,7 +11,7 @@ _LONGEST_WAIT = 60.0
 
 
 class EmulatedPort(serial.SerialBase):
-    """pyserial's interface to a board. The board runs during reads, and timeouts are in its time."""
+    """pyserial's interface to a board, which runs during reads. Timeouts are in its time."""
 
     def __init__(self, board: Board, timeout: float | None = None) -> None:
         self._board = board

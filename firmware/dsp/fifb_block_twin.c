@@ -29,7 +29,8 @@ static int32_t solve(const int32_t *table, const int32_t *residuals, uint32_t k,
     int32_t error = 0;
 
     for (uint32_t j = 0; j <= k && k < length; j++) {
-        error += (int32_t)((int64_t)residuals[j] * fifb_half(table + FIFB_HEAD_SOLVER, k - j) >> 16);
+        error +=
+            (int32_t)((int64_t)residuals[j] * fifb_half(table + FIFB_HEAD_SOLVER, k - j) >> 16);
     }
     return error;
 }

@@ -6,7 +6,7 @@
 
 #define PROTOCOL_VERSION 1
 #define PROTOCOL_BAUD 921600
-#define PROTOCOL_REPLY 0x80 /* set in the command of whatever the device sends */
+#define PROTOCOL_REPLY 0x80       /* set in the command of whatever the device sends */
 #define PROTOCOL_MAX_REQUEST 2048 /* bytes of body */
 #define PROTOCOL_MAX_REPLY 4096   /* bytes of body, after the status */
 

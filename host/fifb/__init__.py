@@ -1,0 +1,53 @@
+"""Verified fixed-point filter banks for microcontrollers.
+
+>>> import numpy as np, fifb
+>>> bank = fifb.load("piano-88", sample_rate=16000)
+>>> tone = 0.5 * np.cos(2 * np.pi * 440 * np.arange(32000) / 16000)
+>>> output = fifb.analyze(bank, tone, hop=256)
+>>> output.shape, round(float(abs(output[-1, 48])), 3)
+((125, 88), 0.5)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .errors import DeviceError, InputError
+
+if TYPE_CHECKING:
+    from .bank import Band, Bank
+    from .io.banks import load, save
+    from .reference import Analyzer, analyze
+    from .response import frequency_response
+
+__all__ = [
+    "Analyzer",
+    "Band",
+    "Bank",
+    "DeviceError",
+    "InputError",
+    "analyze",
+    "frequency_response",
+    "load",
+    "save",
+]
+
+# Imported on first use, so that `fifb --help` does not wait for numpy and scipy.
+_HOMES = {
+    "Analyzer": "reference",
+    "Band": "bank",
+    "Bank": "bank",
+    "analyze": "reference",
+    "frequency_response": "response",
+    "load": "io.banks",
+    "save": "io.banks",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fifb' has no attribute {name!r}")
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

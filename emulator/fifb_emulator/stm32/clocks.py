@@ -92,7 +92,11 @@ class Pwr(Peripheral):
         return 1 << 14 | enabled << 16 | (enabled & bits(self.values["CR"], 17)) << 17
 
     def fastest_hz(self) -> float:
-        limits = (120e6, 120e6, 168e6, 180e6) if bits(self.read_csr(), 17) else (120e6, 120e6, 144e6, 168e6)
+        limits = (
+            (120e6, 120e6, 168e6, 180e6)
+            if bits(self.read_csr(), 17)
+            else (120e6, 120e6, 144e6, 168e6)
+        )
         return limits[bits(self.values["CR"], 14, 2)]
 
 

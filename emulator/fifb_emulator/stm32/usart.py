@@ -90,7 +90,9 @@ class Usart2(Peripheral):
             raise EmulatorError("USART2 is modelled only as 8N1 with 16-fold oversampling")
         baud = self.chip.rcc.bus_hz(1) / max(self.values["BRR"], 1)
         if abs(baud / self._line.baud - 1) > _BAUD_TOLERANCE:
-            raise EmulatorError(f"USART2 runs at {baud:.0f} baud, the host at {self._line.baud:.0f}")
+            raise EmulatorError(
+                f"USART2 runs at {baud:.0f} baud, the host at {self._line.baud:.0f}"
+            )
 
     def advance(self, then: float, now: float) -> None:
         line = self._line

@@ -55,7 +55,8 @@ clock_setting clock_init(void) {
     const bool external = start_external_clock();
 
     if (switch_to_pll(external)) {
-        return (clock_setting){CORE_HZ, CORE_HZ / 4, FEATURE_PLL | (external ? FEATURE_CRYSTAL : 0)};
+        return (clock_setting){CORE_HZ, CORE_HZ / 4,
+                               FEATURE_PLL | (external ? FEATURE_CRYSTAL : 0)};
     }
     RCC_CFGR = 0;
     return (clock_setting){HSI_HZ, HSI_HZ, 0};

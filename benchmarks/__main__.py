@@ -1,0 +1,16 @@
+"""Runs the sections named on the command line, or all, and prints them as Markdown."""
+
+import os
+import sys
+from importlib import import_module
+
+SECTIONS = ("kernels", "cmsis", "emulator", "host", "memory")
+
+# Before numpy or numba is loaded: every comparison is on one thread.
+for library in ("OPENBLAS", "OMP", "MKL", "NUMBA", "RAYON"):
+    os.environ[f"{library}_NUM_THREADS"] = "1"
+
+if unknown := set(sys.argv[1:]) - set(SECTIONS):
+    sys.exit(f"there is no section {unknown.pop()!r}; there are {', '.join(SECTIONS)}")
+for section in sys.argv[1:] or SECTIONS:
+    import_module(f"benchmarks.{section}").main()

@@ -1,0 +1,1 @@
+/* CMSIS-DSP includes this header, and its biquads need none of it. */

@@ -1,0 +1,58 @@
+"""`fifb.analyze` beside other ways to get 88 bands from 10 s at 48 kHz, on one thread."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import signal
+
+import fifb
+from fifb.fixed.model import Model
+from fifb.fixed.quantize import quantize
+from fifb.fixed.table import to_q15
+
+from .cmsis import semitone_biquad
+from .common import RATE, best_seconds, noise, print_table
+
+SAMPLES = noise(10)
+BANK = fifb.load("piano-88", RATE)
+Job = Callable[[], object]
+
+
+def _resonators() -> Job:
+    import resonators
+
+    centers, samples = BANK.centers.astype(np.float32), SAMPLES.astype(np.float32)
+    return lambda: resonators.ResonatorBank(centers, RATE).resonate(samples, 256)
+
+
+def _librosa() -> Job:
+    import librosa
+
+    return lambda: librosa.cqt(SAMPLES, sr=RATE, hop_length=256, fmin=27.5, n_bins=88)
+
+
+def _sosfilt() -> Job:
+    sections = [semitone_biquad(center) for center in BANK.centers]
+    return lambda: [signal.sosfilt(each, SAMPLES)[255::256] for each in sections]
+
+
+def _model() -> Job:
+    table, samples = quantize(BANK, 256).table, to_q15(SAMPLES)
+    return lambda: Model(table).process(samples)
+
+
+def main() -> None:
+    ours = best_seconds(lambda: fifb.analyze(BANK, SAMPLES, hop=256), 15)
+    rows = [["`fifb.analyze`, set-up included", f"{1e3 * ours:.1f}", "1"]]
+    for name, prepare in (
+        ("`resonators`", _resonators),
+        ("`librosa.cqt`", _librosa),
+        ("`scipy.signal.sosfilt`, one biquad a band", _sosfilt),
+        ("fifb's integer model", _model),
+    ):
+        try:
+            seconds = best_seconds(prepare(), 15)
+            rows.append([name, f"{1e3 * seconds:.1f}", f"{seconds / ours:.1f}"])
+        except ImportError:
+            rows.append([name, "not installed: `pip install -e '.[peers]'`", ""])
+    print_table("The host", ["", "Milliseconds", "Times as long"], rows)

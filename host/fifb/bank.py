@@ -1,0 +1,151 @@
+"""A filter bank as a value.
+
+Equation numbers throughout the package are those of G. Zhang, "Non-Uniform-Band Digital Filter
+Banks: Design and Performance Analysis", Ph.D. thesis, University of Ottawa, 1992.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeVar, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Complexes, Reals
+from .errors import InputError
+
+Method = Literal["resonator", "fifb", "allpass"]
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+MAX_RESONATORS = 1024
+CLOSEST = 1e-6
+"""Neighbouring centres must differ by this fraction of the higher one."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """One output: resonators `first`, `first + 1`, ... times `weights`, added up (eq. 4.2).
+
+    `center` is in Hz. The weights are complex, and include the alternating signs.
+    """
+
+    center: float
+    first: int
+    weights: tuple[complex, ...] = (1,)
+
+
+@dataclass(frozen=True, eq=False)
+class Bank:
+    """Resonators at `centers` (Hz, ascending) inside one feedback loop.
+
+    `gains` are the thesis's K: those of eq. 3.6 if `method` is "resonator", and otherwise those of
+    eq. 2.11. A resonator's mirror image at the negative frequency is implied. With no `bands`,
+    each resonator is a band.
+    """
+
+    sample_rate: float
+    centers: Reals
+    gains: Complexes
+    method: Method
+    bands: tuple[Band, ...] = ()
+
+    def __post_init__(self) -> None:
+        centers = _frozen(check_centers(self.centers, self.sample_rate).copy())
+        plain = (Band(float(center), i) for i, center in enumerate(centers))
+        object.__setattr__(self, "sample_rate", float(self.sample_rate))
+        object.__setattr__(self, "centers", centers)
+        object.__setattr__(self, "gains", _frozen(np.array(self.gains, dtype=complex)))
+        object.__setattr__(self, "bands", tuple(self.bands) or tuple(plain))
+        self._check_gains()
+        self._check_bands()
+
+    def _check_gains(self) -> None:
+        gains = self.gains
+        if self.method not in get_args(Method):
+            raise InputError(f"the method must be one of {get_args(Method)}, not {self.method!r}")
+        if gains.shape != self.centers.shape:
+            raise InputError(f"there are {gains.size} gains for {self.centers.size} centres")
+        for wrong, need in (
+            (~np.isfinite(gains) | (gains == 0), "finite and not zero"),
+            (self.is_real & (gains.imag != 0), "real"),
+            ((self.method == "resonator") & ((gains.imag != 0) | (gains.real < 0)), "positive"),
+        ):
+            if wrong.any():
+                at = np.argmax(wrong)
+                raise InputError(f"the gain at {self.centers[at]:g} Hz must be {need}: {gains[at]}")
+
+    def _check_bands(self) -> None:
+        if len(self.bands) > MAX_RESONATORS:
+            raise InputError(f"{len(self.bands)} bands are more than the limit of {MAX_RESONATORS}")
+        for band in self.bands:
+            if not 0 <= band.first < band.first + len(band.weights) <= self.centers.size:
+                raise InputError(
+                    f"the band at {band.center:g} Hz uses resonators that do not exist"
+                )
+            if not (np.isfinite(band.weights).all() and 0 <= band.center <= self.sample_rate / 2):
+                raise InputError(f"the band at {band.center:g} Hz has a bad centre or weight")
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.sample_rate, self.method, tuple(self.centers), tuple(self.gains), self.bands
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Bank) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Bank {self.method}: {self.centers.size} resonators, {len(self.bands)} bands, "
+            f"{self.sample_rate:g} Hz>"
+        )
+
+    @cached_property
+    def band_centers(self) -> Reals:
+        """Hz, one for each column of the output."""
+        return _frozen(np.array([band.center for band in self.bands], dtype=float))
+
+    @cached_property
+    def poles(self) -> Complexes:
+        """The closed loop's, over both signs of frequency, by ascending angle."""
+        from .loop import closed_loop_poles
+
+        return _frozen(closed_loop_poles(self))
+
+    @property
+    def is_real(self) -> NDArray[np.bool_]:
+        """Which resonators lie at 0 or fs/2, and so are their own mirror images."""
+        return np.asarray((self.centers == 0) | (self.centers == self.sample_rate / 2))
+
+
+def check_sample_rate(sample_rate: float) -> float:
+    if not (math.isfinite(sample_rate) and sample_rate > 0):
+        raise InputError(f"the sample rate must be a positive number of Hz, not {sample_rate:g}")
+    return float(sample_rate)
+
+
+def check_centers(centers: ArrayLike, sample_rate: float) -> Reals:
+    """Centres as an array, if they ascend from 0 to fs/2 and can be told apart."""
+    values = np.asarray(centers, dtype=float)
+    nyquist = check_sample_rate(sample_rate) / 2
+    if values.ndim != 1 or not 1 <= values.size <= MAX_RESONATORS:
+        raise InputError(f"a bank needs from 1 to {MAX_RESONATORS} centres, not {values.size}")
+    for value in values[~((values >= 0) & (values <= nyquist))][:1]:
+        raise InputError(f"the centre {value:g} Hz is not between 0 and fs/2 = {nyquist:g} Hz")
+    for at in np.flatnonzero(np.diff(values) <= CLOSEST * values[1:])[:1]:
+        low, high = values[at : at + 2]
+        if low == high:
+            raise InputError(f"the centre {low:g} Hz is a duplicate")
+        if low > high:
+            raise InputError(f"centres must ascend, but {high:g} Hz follows {low:g} Hz")
+        raise InputError(
+            f"the centres {low:.12g} and {high:.12g} Hz are too close to tell apart: drop one, or "
+            f"keep them {CLOSEST:g} of their frequency apart"
+        )
+    return values
+
+
+def _frozen(array: _Array) -> _Array:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,70 @@
+"""The `fifb` command.
+
+Commands import what they need when they run, so that help and usage errors come at once.
+"""
+
+import contextlib
+import os
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from ..errors import DeviceError, InputError
+from . import boards, designing, running
+
+app = typer.Typer(
+    help="Verified fixed-point filter banks for microcontrollers.",
+    epilog="Exit status: 0 fine, 1 a check failed, 2 bad input, 3 a device or toolchain problem.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    designing.design,
+    running.run,
+    running.verify,
+    running.budget,
+    running.profile,
+    running.demo,
+    boards.emulate,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _before(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    if version or context.invoked_subcommand is None:
+        print(f"fifb {metadata.version('fifb')}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Runs a command line, and returns its exit status. A failure is one line on standard error."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        return int(app(arguments, prog_name="fifb", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        return _fail(f"{error.format_message()} (see --help)", 2)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except DeviceError as error:
+        return _fail(str(error), 3)
+    except (KeyboardInterrupt, typer.Abort):
+        return _fail("interrupted", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        return _fail(str(error), 2)
+
+
+def _fail(message: str, status: int) -> int:
+    print("fifb: error:", " ".join(message.split()), file=sys.stderr)
+    return status

@@ -1,0 +1,195 @@
+"""From a spec to a bank."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Reals
+from ..bank import Bank, check_centers
+from ..errors import InputError
+from . import interpolation, resonator
+from .allpass import allpass_bank
+from .spacing import guard_centers, shares, spaced_centers
+from .spec import Spec
+from .windows import apply_windows
+
+_RANGE_KEYS = {"spacing", "bands_per_octave", "count", "reference"}
+_PLACING_KEYS = {"centers", "range", "nyquist", "guards"} | _RANGE_KEYS
+_GAIN_KEYS = {
+    "bandwidths",
+    "gains",
+    "poles",
+    "scale",
+    "crossover_db",
+    "forgetting",
+    "maximally_flat",
+}
+
+
+@dataclass(frozen=True)
+class _Request:
+    spec: Spec
+    rule: str
+    sample_rate: float
+    centers: Reals
+    order: NDArray[np.intp]
+    """Sorts a list that the spec gives in the order of its centres."""
+
+    def listed(self, key: str) -> Any:
+        values = getattr(self.spec, key)
+        if values is None:
+            return None
+        if len(values) != self.centers.size:
+            raise InputError(
+                f"{key} has {len(values)} entries for {self.centers.size} centres (dc and nyquist "
+                "count as the first and the last)"
+            )
+        return np.array(values)[self.order]
+
+
+def _even(request: _Request) -> Bank:
+    return resonator.even_bank(request.centers, request.sample_rate, request.spec.crossover_db)
+
+
+def _means(request: _Request) -> Bank:
+    centers, rate, crossover = request.centers, request.sample_rate, request.spec.crossover_db
+    zeros = resonator.mean_zeros(centers, rate, cast(resonator.Mean, request.rule))
+    bank = resonator.bank_from_zeros(centers, rate, zeros)
+    return bank if crossover is None else resonator.scale_for_crossover(bank, zeros, crossover)
+
+
+def _simple(request: _Request) -> Bank:
+    unit_sum = request.rule == "unit-sum"
+    return resonator.proportional_bank(request.centers, request.sample_rate, unit_sum=unit_sum)
+
+
+def _given_gains(request: _Request) -> Bank:
+    gains = request.listed("gains")
+    if gains is None:
+        widths = shares(request.centers, request.sample_rate, request.listed("bandwidths"))
+        gains = widths / request.sample_rate
+    return Bank(request.sample_rate, request.centers, gains, "resonator")
+
+
+def _pole_function(request: _Request) -> Bank:
+    return interpolation.fifb_bank(
+        request.centers,
+        request.sample_rate,
+        request.spec.forgetting,
+        function=cast(interpolation.PoleFunction, request.rule),
+        maximally_flat=request.spec.maximally_flat,
+    )
+
+
+def _lms(request: _Request) -> Bank:
+    widths = shares(request.centers, request.sample_rate, request.listed("bandwidths"))
+    weights = widths if request.rule == "weighted-lms" else None
+    return interpolation.lms_bank(request.centers, request.sample_rate, weights)
+
+
+def _given_poles(request: _Request) -> Bank:
+    poles = request.listed("poles") @ [1, 1j]
+    return interpolation.bank_from_poles(request.centers, request.sample_rate, poles)
+
+
+def _allpass(request: _Request) -> Bank:
+    return allpass_bank(request.centers, request.sample_rate, request.listed("bandwidths"))
+
+
+# For each method its rules, the default first: the designer, and the keys that it reads. A rule
+# that is named after a key is chosen by giving that key.
+_RULES: dict[str, dict[str, tuple[Callable[[_Request], Bank], set[str]]]] = {
+    "resonator": {
+        "even": (_even, {"crossover_db", "scale"}),
+        **dict.fromkeys(
+            ("geometric", "harmonic", "arithmetic"), (_means, {"crossover_db", "scale"})
+        ),
+        **dict.fromkeys(("proportional", "unit-sum"), (_simple, {"scale"})),
+        "gains": (_given_gains, {"gains", "scale"}),
+        "bandwidths": (_given_gains, {"bandwidths", "scale"}),
+    },
+    "fifb": {
+        **dict.fromkeys(
+            ("2.14a", "2.14b", "rls"), (_pole_function, {"forgetting", "maximally_flat"})
+        ),
+        "lms": (_lms, set()),
+        "weighted-lms": (_lms, {"bandwidths"}),
+        "poles": (_given_poles, {"poles"}),
+    },
+    "allpass": {"allpass": (_allpass, {"bandwidths"})},
+}
+
+
+def build(spec: Spec, sample_rate: float) -> Bank:
+    """Designs `spec` for `sample_rate`."""
+    if spec.method == "resonator" and spec.poles is not None:
+        _refuse(
+            spec, _PLACING_KEYS | _GAIN_KEYS - {"poles"} | {"rule"}, "a bank given by its poles"
+        )
+        poles = np.array(spec.poles).reshape(-1, 2) @ [1, 1j]
+        bank = resonator.bank_from_denominator(poles, sample_rate, dc=spec.dc)
+    else:
+        bank = _from_centers(spec, sample_rate)
+    return apply_windows(bank, **spec.window.model_dump()) if spec.window else bank
+
+
+def _refuse(spec: Spec, keys: set[str], what: str) -> None:
+    """A key that would be ignored is more likely a mistake than a wish."""
+    for key in sorted(keys):
+        if getattr(spec, key) != Spec.model_fields[key].default:
+            raise InputError(f"{key} does not apply to {what}")
+
+
+def _from_centers(spec: Spec, sample_rate: float) -> Bank:
+    rules = _RULES[spec.method]
+    chosen = [name for name in rules if name in spec.model_fields_set]
+    rule = spec.rule or [*chosen, *rules][0]
+    if rule not in rules:
+        names = ", ".join(name for name in rules if name not in _GAIN_KEYS)
+        raise InputError(f"the {spec.method} method has no rule {rule!r}; it has {names}")
+    designer, keys = rules[rule]
+    _refuse(spec, _GAIN_KEYS - keys, f"the {spec.method} method with the rule {rule!r}")
+    if spec.crossover_db is not None:
+        _refuse(spec, {"scale"}, "a bank with a crossover_db, which sets it")
+
+    wanted = _listed_centers(spec, sample_rate)
+    if spec.guards:
+        _refuse(spec, {"dc", "nyquist", "bandwidths", "gains", "poles"}, "a bank with guards")
+    inner = np.sort(wanted)
+    below, above = guard_centers(inner, sample_rate) if spec.guards else (inner[:0], inner[:0])
+    ends = [0.0] * spec.dc, [sample_rate / 2] * spec.nyquist
+    listed = np.concatenate([ends[0], below, wanted, above, ends[1]])
+    order = np.argsort(listed, kind="stable")
+    bank = designer(
+        _Request(spec, rule, sample_rate, check_centers(listed[order], sample_rate), order)
+    )
+    guards = {*below, *above}
+    bands = tuple(band for band in bank.bands if band.center not in guards)
+    return replace(bank, gains=bank.gains * spec.scale, bands=bands)
+
+
+def _listed_centers(spec: Spec, sample_rate: float) -> Reals:
+    if spec.range is not None and spec.centers is None:
+        centers = spaced_centers(
+            spec.spacing,
+            spec.range[0],
+            spec.range[1],
+            count=spec.count,
+            bands_per_octave=spec.bands_per_octave,
+            reference=spec.reference,
+        )
+    elif spec.centers is not None and spec.range is None:
+        _refuse(spec, _RANGE_KEYS, "a list of centers; give a range instead")
+        centers = np.array(spec.centers, dtype=float)
+    else:
+        raise InputError("a spec needs either centers = [...] or range = [low, high]")
+    if (highest := centers.max(initial=0)) >= sample_rate / 2:
+        hint = "; nyquist = true puts a resonator there" if highest == sample_rate / 2 else ""
+        raise InputError(
+            f"the centre {highest:g} Hz is at or above fs/2 = {sample_rate / 2:g} Hz, the Nyquist "
+            f"frequency{hint}"
+        )
+    return centers

@@ -1,0 +1,9 @@
+"""The two ways to fail. Each message is one line that names the cause."""
+
+
+class InputError(ValueError):
+    """A file, spec or option cannot be used. The command line exits with status 2."""
+
+
+class DeviceError(RuntimeError):
+    """The board, the emulator or the toolchain failed. The command line exits with status 3."""

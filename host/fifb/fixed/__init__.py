@@ -1,0 +1,1 @@
+"""From a bank to the integers that the firmware runs."""

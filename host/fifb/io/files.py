@@ -1,0 +1,78 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import contextlib
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_readable(path: Path) -> int:
+    """The file's size, if it is a file with something in it that we may read."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, not a file")
+    if not path.exists():
+        raise InputError(f"{path} does not exist")
+    if not path.is_file() or not os.access(path, os.R_OK):
+        raise InputError(f"{path} is not a regular file that you may read")
+    if not (size := path.stat().st_size):
+        raise InputError(f"{path} is empty")
+    return size
+
+
+def text_encoding(path: Path) -> str:
+    """What a byte-order mark says, or else what the zeros of UTF-16 show, or else UTF-8."""
+    with path.open("rb") as file:
+        start = file.read(256)
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return "utf-8"
+
+
+def read_text(path: Path, limit: int) -> str:
+    """Only keys and numbers matter in our files, so bytes of a legacy code page are let through."""
+    if (size := check_readable(path)) > limit:
+        raise InputError(f"{path} has {size} bytes, more than the limit of {limit}")
+    return path.read_text(encoding=text_encoding(path), errors="replace")
+
+
+def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[str | Path] = ()) -> None:
+    """Refuses, before any work is done, an output that could not or should not be written."""
+    if path.suffix.lower() not in (allowed := tuple(suffixes)):
+        raise InputError(f"{path} must end in {' or '.join(allowed)}")
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder, or its folder does not exist")
+    for source in map(Path, inputs):
+        if path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"the output {path} would overwrite its own input")
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that becomes `path` if the block ends well, and disappears if not."""
+    target = path.resolve()
+    scratch = target.with_name(f".{secrets.token_hex(4)}.part{path.suffix}")
+    try:
+        scratch.touch(exist_ok=False)
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()

@@ -1,0 +1,78 @@
+"""Input signals, read a block at a time so that their length does not matter."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Reals
+from ..errors import InputError
+
+BLOCK_VALUES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Signal:
+    name: str
+    sample_rate: float
+    channels: int
+    length: int
+    """In samples of one channel. It only drives progress bars, so an estimate will do."""
+    source: Callable[[], Iterator[Reals]]
+    """Yields samples × channels, from the start each time it is called."""
+    full_scale: float = 1.0
+
+    @classmethod
+    def of(cls, name: str, samples: Reals, sample_rate: float) -> "Signal":
+        """A signal held in memory, as samples or as samples × channels."""
+        columns = samples.reshape(len(samples), -1)
+        rows = max(BLOCK_VALUES // columns.shape[1], 1)
+
+        def source() -> Iterator[Reals]:
+            for start in range(0, len(columns), rows):
+                yield np.asarray(columns[start : start + rows], dtype=float)
+
+        return cls(name, sample_rate, columns.shape[1], len(columns), source)
+
+    def blocks(self) -> Iterator[Reals]:
+        """Samples × channels, all finite, with a full scale of 1."""
+        position = 0
+        for block in self.source():
+            if not np.isfinite(block).all():
+                row = np.argmin(np.isfinite(block).all(axis=1))
+                raise InputError(f"{self.name}: sample {position + row} is NaN or infinite")
+            position += len(block)
+            yield block / self.full_scale
+        if not position:
+            raise InputError(f"{self.name} is empty: it holds no samples")
+
+    def mono(self, channel: int | None) -> "Signal":
+        """One channel, counted from 0, or else the mean of them all."""
+        if channel is not None and not 0 <= channel < self.channels:
+            raise InputError(
+                f"{self.name} has no channel {channel}: it has {self.channels}, counted from 0"
+            )
+
+        def source() -> Iterator[Reals]:
+            for block in self.source():
+                with np.errstate(invalid="ignore"):  # blocks() reports it
+                    mixed = block.mean(axis=1) if channel is None else block[:, channel]
+                yield mixed[:, None]
+
+        return replace(self, channels=1, source=source)
+
+    def within_full_scale(self) -> "Signal":
+        """For fixed point: refuses to be read if any sample would have to be clipped."""
+
+        def source() -> Iterator[Reals]:
+            for block in self.source():
+                if np.isfinite(block).all() and abs(block).max(initial=0) > self.full_scale:
+                    peak = max(abs(each).max(initial=0) for each in self.blocks()) * self.full_scale
+                    raise InputError(
+                        f"{self.name} peaks at {peak:.6g}, beyond the full scale of "
+                        f"{self.full_scale:g}, and would be clipped: give --full-scale with the "
+                        "value that should count as full scale"
+                    )
+                yield block
+
+        return replace(self, source=source)

@@ -1,0 +1,94 @@
+"""A board, or the emulator, that runs the test firmware."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import DeviceError, InputError
+from ..fixed.table import Samples, Table, Words
+from .protocol import Command, Identity, Report, Status
+from .session import Port, Refused, Session
+
+
+class Device:
+    """Takes over from whichever host spoke to the device before."""
+
+    def __init__(self, port: Port, name: str) -> None:
+        self.name = name
+        self._session = Session(port, name)
+        self.identity = self._identify()
+        self._table: Table | None = None
+        self._position = 0
+
+    @property
+    def retries(self) -> int:
+        """Requests that had to be sent again."""
+        return self._session.retries
+
+    def _identify(self) -> Identity:
+        return Identity.unpack(self._sized(Command.IDENTIFY, Identity.LAYOUT.size))
+
+    def _sized(self, command: Command, size: int, body: bytes = b"") -> bytes:
+        reply = self.request(command, body)
+        if len(reply) != size:
+            raise DeviceError(
+                f"{self.name} answered {command.name} with {len(reply)} bytes, not {size}"
+            )
+        return reply
+
+    def request(self, command: Command, body: bytes = b"") -> bytes:
+        try:
+            return self._session.request(command, body)
+        except Refused as refusal:
+            if refusal.status != Status.NO_SESSION or command is Command.IDENTIFY:
+                raise
+        raise DeviceError(
+            f"{self.name} was reset during the run by {self._identify().restart_cause}"
+        )
+
+    def load(self, table: Table) -> None:
+        """Replaces the running bank, and starts from silence."""
+        if table.words.size > self.identity.max_table_words:
+            raise InputError(
+                f"the bank is too large for the device: its table takes {table.words.nbytes} "
+                f"bytes, and {self.name} holds {4 * self.identity.max_table_words}; use fewer "
+                "resonators or weights, or --kernel wide"
+            )
+        words = self.identity.max_request // 4 - 1
+        for offset in range(0, table.words.size, words):
+            piece = table.words[offset : offset + words]
+            self.request(Command.WRITE, struct.pack("<I", offset) + piece.tobytes())
+        self.request(Command.LOAD, struct.pack("<I", zlib.crc32(table.words.tobytes())))
+        self._table, self._position = table, 0
+
+    def reset(self) -> None:
+        """Returns the bank to silence, and its counts to zero."""
+        self.request(Command.RESET)
+        self._position = 0
+
+    def report(self) -> Report:
+        return Report.unpack(self._sized(Command.REPORT, Report.LAYOUT.size))
+
+    def stream(self, samples: Samples) -> Iterator[Words]:
+        """Runs Q15 samples, and yields each reply's frames × bands × (re, im) as it arrives."""
+        if self._table is None:
+            raise DeviceError(f"no bank has been loaded into {self.name}")
+        hop, bands = self._table.hop, self._table.bands
+        most_frames = self.identity.max_reply // (8 * bands)
+        start = 0
+        while start < samples.size:
+            count = min(self.identity.max_request // 2, most_frames * hop - self._position)
+            if self._position + count >= hop:  # ending on a frame keeps the kernel's blocks whole
+                count -= (self._position + count) % hop
+            piece = samples[start : start + count].astype("<i2")
+            frames, position = divmod(self._position + piece.size, hop)
+            reply = self._sized(Command.PROCESS, 8 * bands * frames, piece.tobytes())
+            self._position, start = position, start + count
+            yield np.frombuffer(reply, "<i4").reshape(frames, bands, 2)
+
+    def process(self, samples: Samples) -> Words:
+        """All of `stream` at once."""
+        empty = np.empty((0, self._table.bands if self._table else 0, 2), np.int32)
+        return np.concatenate([empty, *self.stream(samples)])

@@ -1,0 +1,123 @@
+"""Requests and replies over a line that may lose, change or add bytes.
+
+One request is open at a time, which is the flow control. It is sent again, with the same sequence
+number, until its reply arrives; the device answers a repeat from memory.
+"""
+
+import random
+import struct
+import time
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+from ..errors import DeviceError
+from .protocol import BAUD, MAX_REPLY, REPLY, VERSION, Command, Packet, Status
+
+TIMEOUT = 0.25
+"""Seconds of silence before a request is sent again. The slowest takes 0.15 on a board."""
+_MOST_SILENCES = 20
+_MOST_TRIES = 200
+_LONGEST_SECONDS = 8.0
+_LONGEST_FRAME = 2 * MAX_REPLY
+
+
+class Port(Protocol):
+    """The part of pyserial's interface that the link uses. Reads must time out after TIMEOUT."""
+
+    @property
+    def in_waiting(self) -> int: ...
+    def read(self, size: int = 1, /) -> bytes: ...
+    def write(self, data: Any, /) -> int | None: ...
+
+
+class Refused(DeviceError):
+    """The device understood a request, and would not carry it out."""
+
+    def __init__(self, name: str, command: Command, status: int) -> None:
+        known = {member.value: member.name for member in Status}
+        reason = known.get(status, f"status {status}").lower().replace("_", " ")
+        super().__init__(f"{name} refused {command.name}: {reason}")
+        self.status = status
+
+
+class Session:
+    def __init__(self, port: Port, name: str) -> None:
+        self.name = name
+        self.retries = 0
+        self._port = port
+        self._received = bytearray()
+        self._heard = False
+        # Replies meant for an earlier host may still be on their way.
+        self._sequence = random.SystemRandom().getrandbits(16)
+
+    def request(self, command: Command, body: bytes = b"") -> bytes:
+        """The body of the device's reply."""
+        self._sequence = (self._sequence + 1) & 0xFFFF
+        try:
+            reply = self._exchange(Packet(command, self._sequence, body))
+        except OSError as error:
+            raise DeviceError(
+                f"lost the connection to {self.name}; was it unplugged? ({error})"
+            ) from error
+        if reply.version != VERSION:
+            raise DeviceError(
+                f"{self.name} speaks protocol version {reply.version}, and this fifb speaks "
+                f"version {VERSION}: run `fifb flash` to update it"
+            )
+        (status,) = struct.unpack("<I", reply.body[:4].ljust(4, b"\xff"))
+        if status != Status.OK:
+            raise Refused(self.name, command, status)
+        return reply.body[4:]
+
+    def _exchange(self, request: Packet) -> Packet:
+        line, silences, noisy = request.encode(), 0, False
+        deadline = time.monotonic() + _LONGEST_SECONDS
+        for attempt in range(_MOST_TRIES):
+            self.retries += attempt > 0
+            self._port.write(line)
+            damaged = False
+            for packet in self._packets(deadline):
+                if packet is None or packet.command == Command.DAMAGED | REPLY:
+                    damaged = noisy = True
+                elif packet.command & REPLY and (
+                    packet.version != VERSION
+                    or (packet.command ^ REPLY, packet.sequence)
+                    == (request.command, request.sequence)
+                ):
+                    self._heard = True
+                    return packet
+                if damaged and 0 not in self._received.strip(b"\0"):
+                    break
+            silences += not damaged
+            if silences >= _MOST_SILENCES or time.monotonic() > deadline:
+                break
+        raise DeviceError(self._give_up(noisy and silences < _MOST_SILENCES / 2))
+
+    def _packets(self, deadline: float) -> Iterator[Packet | None]:
+        """What arrives until the line falls silent, with None for each damaged frame."""
+        received = self._received
+        while True:
+            while (end := received.find(0)) >= 0:
+                frame = bytes(received[:end])
+                del received[: end + 1]
+                if frame:
+                    yield Packet.decode(frame)
+            if len(received) > _LONGEST_FRAME:
+                received.clear()
+                yield None
+            if time.monotonic() > deadline:
+                return
+            data = self._port.read(max(self._port.in_waiting, 1))
+            if not data:
+                return
+            received += data
+
+    def _give_up(self, noisy: bool) -> str:
+        if noisy:
+            return (
+                f"{self.name} sends nothing but damaged frames: check the cable, and that it runs "
+                f"fifb's firmware at {BAUD} baud"
+            )
+        if self._heard:
+            return f"{self.name} stopped answering: check its power and cable"
+        return f"{self.name} does not answer: is it the right port, and has `fifb flash` been run?"

@@ -1,0 +1,76 @@
+"""The project's tasks. `./inv --list` shows them."""
+
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+from invoke.context import Context
+from invoke.exceptions import Exit
+from invoke.tasks import task
+
+ROOT = Path(__file__).parent
+
+
+def _run(*command: str | Path, folder: Path | None = ROOT) -> None:
+    """Runs with no shell, on this terminal, and passes a failure's exit status on."""
+    if status := subprocess.run(command, cwd=folder, check=False).returncode:
+        raise Exit(code=status)
+
+
+def _python(*arguments: str | Path) -> None:
+    _run(sys.executable, "-m", *arguments)
+
+
+def _fifb(command: str, **options: str | bool | None) -> None:
+    flags = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name, value in options.items()
+        if value
+    ]
+    _run(sys.executable, "-m", "fifb", command, *flags, folder=None)
+
+
+@task(help={"input": "A sound file to use instead of a made-up signal."})
+def demo(_: Context, input: str | None = None) -> None:
+    """Design a bank, build the firmware, run it on the emulator, and judge it."""
+    _fifb("demo", input=input)
+
+
+@task(help={"options": "More options for pytest, in quotes."})
+def test(_: Context, options: str = "") -> None:
+    """Run the tests."""
+    _python("pytest", "--numprocesses=auto", "--maxprocesses=4", *shlex.split(options))
+
+
+@task(help={"fix": "Reformat, and mend what can be mended."})
+def lint(_: Context, fix: bool = False) -> None:
+    """Check style and types."""
+    folders = ("firmware", "emulator", "host", "tests", "benchmarks")
+    c_files = sorted(file for name in folders for file in (ROOT / name).rglob("*.[ch]"))
+    clang_format = Path(sysconfig.get_path("scripts"), "clang-format")
+    _run(clang_format, *(["-i"] if fix else ["--dry-run", "--Werror"]), *c_files)
+    _python("ruff", "format", *([] if fix else ["--check"]), ".", "inv")
+    _python("ruff", "check", *(["--fix"] if fix else []), ".", "inv")
+    _python("mypy")
+
+
+@task
+def build(_: Context) -> None:
+    """Build the firmware into build/, as .elf and .bin."""
+    from fifb import firmware
+    from fifb_emulator.image import Image
+
+    built, folder = firmware.build(), ROOT / "build"
+    folder.mkdir(exist_ok=True)
+    shutil.copyfile(built.elf, folder / "firmware.elf")
+    size = (folder / "firmware.bin").write_bytes(Image.read(built.elf).flash)
+    print(f"build/firmware.elf and .bin: {size} bytes, build {built.identity}")
+
+
+@task(help={"only": "Sections to run, with commas between. By default all."})
+def bench(_: Context, only: str = "") -> None:
+    """Measure cycles, accuracy, speed and memory, beside the peers."""
+    _python("benchmarks", *filter(None, only.split(",")))

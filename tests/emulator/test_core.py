@@ -1,0 +1,92 @@
+import struct
+
+import pytest
+
+from fifb_emulator.board import Board
+from fifb_emulator.core import RAM_ORIGIN, Core
+from fifb_emulator.errors import EmulatorError
+from fifb_emulator.image import Image
+from tests.support.programs import assemble
+
+UNALIGNED = "ldr r0, =0x20000002; "
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("mov r0, #0x30000000; ldr r1, [r0]", r"read of unmapped address 0x30000000 .*start\+0x4"),
+        ("mov r0, #0x30000000; nop; str r1, [r0]", r"write to unmapped .*\(start\+0x6\)"),
+        ("mov r0, #0x08000000; str r1, [r0]", r"write to read-only .*\(start\+0x4\)"),
+        ("nop; udf #1", r"undefined instruction at 0x08000012 \(start\+0x2\)"),
+        ("ldr r0, =0x30000001; bx r0", r"jump to 0x30000000.*\(start\+"),
+        ("ldr r0, =0x08040001; bx r0", r"jump outside the image .*\(start\+"),
+        (UNALIGNED + "ldrd r2, r3, [r0]", r"unaligned .*\(start\+0x2\)"),
+        (UNALIGNED + "ldm r0!, {r1, r2}", "unaligned"),
+        (UNALIGNED + "mov r9, r0; stm r9, {r1, r2}", "unaligned"),
+        (UNALIGNED + "mov ip, r0; strd r1, r2, [ip]", "unaligned"),
+        ("ldr r0, =0x40004800; ldr r1, [r0]", r"0x40004800, where no register is modelled, at"),
+        (
+            "1: .rept 200; udiv r1, r1, r1; .endr; b 1b",
+            r"runaway loop at 0x08000010 \(start\+0x0\)",
+        ),
+    ],
+)
+def test_a_fault_is_reported_with_its_address_and_symbol(code, message, tmp_path):
+    board = Board(assemble(f"{code}; 9: wfi; b 9b", tmp_path), 9600)
+    with pytest.raises(EmulatorError, match=message):
+        board.run_for(5)
+
+
+def test_a_first_access_to_a_page_inside_an_it_block_leaves_later_code_unconditional(tmp_path):
+    """Unicorn's fast TLB mode would skip the instructions that follow the branch."""
+    code = """
+        movs r1, #0
+        movs r2, #16
+    1:  cmp r2, r2
+        itee eq
+        ldreq r3, [r0]
+        addne r1, r1, #100
+        addne r1, r1, #100
+        b 2f
+        nop
+    2:  add.w r1, r1, #1
+        add.w r1, r1, #1
+        add.w r1, r1, #1
+        add r0, r0, #0x1000
+        subs r2, #1
+        bne 1b
+        mov r0, r1
+        bx lr
+    """
+    assert Core(assemble(code, tmp_path)).call("start", RAM_ORIGIN) == 16 * 3
+
+
+def test_stopping_and_resuming_changes_neither_results_nor_cycles(tmp_path):
+    code = """
+        movs r0, #0
+        movw r1, #5000
+    1:  tst r1, #1
+        ite eq
+        addeq r0, r0, r1
+        subne r0, r0, #1
+        subs r1, #1
+        bne 1b
+        mov r2, #0x20000000
+        str r0, [r2]
+        wfi
+    """
+    cycles = set()
+    for allowance in (7, 1000, 10**9):
+        core = Core(assemble(code, tmp_path))
+        core.reset()
+        while not core.run(allowance):
+            pass
+        assert struct.unpack("<I", core.read(RAM_ORIGIN, 4)) == (2500 * 2501 - 2500,)
+        cycles.add(core.cycles)
+    assert len(cycles) == 1
+
+
+def test_a_file_that_is_no_image_is_refused(tmp_path):
+    (tmp_path / "notes.elf").write_text("not an ELF file")
+    with pytest.raises(EmulatorError, match="cannot read the image"):
+        Image.read(tmp_path / "notes.elf")

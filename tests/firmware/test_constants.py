@@ -1,0 +1,28 @@
+"""The host's constants are the firmware's."""
+
+from fifb import defaults, firmware
+from fifb.fixed import table
+from fifb.link import protocol
+from tests.support.programs import defines
+
+
+def test_the_table_layout_is_the_same_on_both_sides():
+    c = defines(firmware.root() / "dsp" / "fifb_table.h")
+    mirrored = {name for name in vars(table) if name.startswith(("HEAD", "BLOCK", "MAX", "TABLE"))}
+    for name in mirrored | {"DIRECT_ERROR_SHIFT", "WIDE_ERROR_BITS"}:
+        assert getattr(table, name) == c[f"FIFB_{name}"], name
+    for kernel in defaults.Kernel:
+        assert table.KERNEL_NUMBERS[kernel] == c[f"FIFB_KERNEL_{kernel.name}"]
+        assert table.RECORD_WORDS[kernel] == c[f"FIFB_{kernel.name}_WORDS"]
+    assert c["FIFB_MAX_HOP"] == defaults.MAX_HOP
+
+
+def test_the_protocol_is_the_same_on_both_sides():
+    python = {
+        f"{group.__name__.upper()}_{member.name}": member.value
+        for group in (protocol.Command, protocol.Status, protocol.Feature, protocol.Restart)
+        for member in group
+    }
+    for name in ("VERSION", "BAUD", "REPLY", "MAX_REQUEST", "MAX_REPLY"):
+        python[f"PROTOCOL_{name}"] = getattr(protocol, name)
+    assert python == defines(firmware.root() / "link" / "protocol.h")

@@ -1,0 +1,61 @@
+"""Ceilings on modelled cycles, which are deterministic."""
+
+import numpy as np
+import pytest
+
+from fifb.defaults import Kernel
+from fifb.fixed.quantize import quantize
+from fifb.fixed.table import to_q15
+from fifb.link.targets import connect
+from fifb.workflows.budget import measure
+from fifb.workflows.profile import profile
+from tests.support.signals import noise, preset, windowed_bank
+
+
+@pytest.fixture(scope="module")
+def emulator():
+    with connect("emulator") as device:
+        yield device
+
+
+@pytest.mark.parametrize(
+    ("name", "kernel", "counted"),
+    [
+        # Loads, multiplies, the rest and the loop, from ARM's table.
+        ("thesis-16", "direct", 7 / 2 + 4 + 5 + 4 / 16),
+        ("thesis-16", "wide", 7 + 7 + 4 + 4 / 16),
+        ("piano-88", "block", (2 * (6 + 4 + 7 / 8) + (17 + 16 + 7 + 7 / 4)) / 16),
+        ("thesis-16", "block", (2 * (6 + 4 + 7 / 8) + (18 + 18 + 8 + 7 / 4)) / 16),
+    ],
+)
+def test_cycles_per_resonator_are_those_counted_by_hand(emulator, name, kernel, counted):
+    bank = preset(name)
+    budget = measure(emulator, bank, quantize(bank, 256, Kernel(kernel)).table)
+    assert budget.per_resonator == pytest.approx(counted, abs=0.01)
+
+
+def test_the_piano_takes_under_400_cycles_a_sample(emulator):
+    bank = preset("piano-88")
+    assert measure(emulator, bank, quantize(bank, 256).table).total <= 400
+
+
+@pytest.mark.parametrize("hop", [1, 16, 100, 256, 3000])
+def test_the_budget_predicts_a_real_run_within_2_percent(emulator, hop):
+    bank = windowed_bank()
+    table = quantize(bank, hop).table
+    predicted = measure(emulator, bank, table).total
+    emulator.load(table)
+    for piece in np.array_split(to_q15(noise(3000 if hop == 1 else 30000, peak=1)), 3):
+        emulator.process(piece)
+    report = emulator.report()
+    assert report.bank_cycles / report.samples == pytest.approx(predicted, rel=0.02)
+
+
+@pytest.mark.parametrize("kernel", Kernel)
+def test_hot_loops_fit_the_flash_cache_and_do_little_but_load_and_multiply(kernel):
+    found = profile(quantize(preset("piano-88"), 256, kernel, strict=False).table)
+    loops = found.inner_loops(f"fifb_{kernel}_run")
+    assert len(loops) == (3 if kernel is Kernel.BLOCK else 1)
+    for loop in loops:
+        assert loop.code_bytes <= 1024
+        assert loop.overhead <= (0.5 if kernel is Kernel.DIRECT else 0.15)

@@ -1,0 +1,51 @@
+"""Tables of random coefficients, as large as the firmware's checks allow."""
+
+import numpy as np
+
+from fifb.defaults import Kernel
+from fifb.fixed import table
+
+
+def _sharing(rng, shape, total, bits):
+    """Random integers whose magnitudes add up to at most `total` along the last axis."""
+    values = rng.uniform(-1, 1, shape)
+    values *= total / abs(values).sum(axis=-1, keepdims=True)
+    return np.trunc(values).clip(1 - 2 ** (bits - 1), 2 ** (bits - 1) - 1).astype(np.int64)
+
+
+def extreme_table(seed, kernel, resonators, hop):
+    rng = np.random.default_rng(seed)
+    count = resonators + resonators % 2
+    if kernel is Kernel.BLOCK:
+        real = seed % 2
+        zeros = np.zeros((count, 2), dtype=np.int64)
+        records = np.hstack(
+            [
+                zeros[:, :1],
+                table.pairs(rng.integers(-32768, 32768, (count, 16))),
+                table.pairs(_sharing(rng, (count, 2, 8), 0xFFFF, 16).reshape(count, 16)),
+                _sharing(rng, (count, 2), 2**31 >> rng.integers(12), 32) * [1, 1 - real],
+                zeros,
+                _sharing(rng, (count, 2, 2), 0xC0000000, 32).reshape(count, 4),
+            ]
+        )
+        head = {
+            table.HEAD_INPUT_GAIN: 0x3FFF >> rng.integers(14),
+            table.HEAD_REAL_GAINS: real,
+            table.HEAD_SOLVER: table.pairs(_sharing(rng, 16, 0x40000 >> rng.integers(6), 16)),
+        }
+    else:
+        wide = kernel is Kernel.WIDE
+        bits, total = (32, table.WORD_WEIGHT_LIMIT) if wide else (16, 0xFFFF)
+        z_re, z_im, g = _sharing(rng, (count, 3), total, bits).T
+        records = np.stack([0 * g, 0 * g, z_re, z_im, g, -g], axis=1)
+        records = records if wide else table.pairs(records)
+        head = {
+            table.HEAD_INPUT_GAIN: 0x7FFF >> rng.integers(14),
+            table.HEAD_FEEDBACK_GAIN: (0x7FFF // count << 16 * wide) >> rng.integers(10),
+        }
+    bands = []
+    for first in rng.integers(count, size=rng.integers(1, 5)):
+        weights = _sharing(rng, 2 * rng.integers(1, count - first + 1), table.WORD_WEIGHT_LIMIT, 32)
+        bands.append((int(first), weights[::2] + 1j * weights[1::2]))
+    return table.assemble(kernel, hop, head, records, bands)
