@@ -1,6 +1,7 @@
 """`fifb.analyze` beside other ways to get 88 bands from 10 s at 48 kHz, on one thread."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import signal
@@ -9,6 +10,7 @@ import fifb
 from fifb.fixed.model import Model
 from fifb.fixed.quantize import quantize
 from fifb.fixed.table import to_q15
+from fifb.leap import bank_leap
 
 from .cmsis import semitone_biquad
 from .common import RATE, best_seconds, noise, print_table
@@ -16,6 +18,14 @@ from .common import RATE, best_seconds, noise, print_table
 SAMPLES = noise(10)
 BANK = fifb.load("piano-88", RATE)
 Job = Callable[[], object]
+
+
+def _first_call() -> Job:
+    def job() -> object:
+        bank_leap.cache_clear()
+        return fifb.analyze(replace(BANK), SAMPLES, hop=256)
+
+    return job
 
 
 def _resonators() -> Job:
@@ -43,8 +53,9 @@ def _model() -> Job:
 
 def main() -> None:
     ours = best_seconds(lambda: fifb.analyze(BANK, SAMPLES, hop=256), 15)
-    rows = [["`fifb.analyze`, set-up included", f"{1e3 * ours:.1f}", "1"]]
+    rows = [["`fifb.analyze`", f"{1e3 * ours:.1f}", "1"]]
     for name, prepare in (
+        ("`fifb.analyze`, its first call for a bank", _first_call),
         ("`resonators`", _resonators),
         ("`librosa.cqt`", _librosa),
         ("`scipy.signal.sosfilt`, one biquad a band", _sosfilt),

@@ -13,6 +13,7 @@ BANKS = {
     "allpass": lambda: preset("thesis-16"),
     "resonator": lambda: design.even_bank([0, 300, 700, 1500, 2600, 4000], 8000),
     "fifb": lambda: design.fifb_bank([0, 500, 900, 2000, 4000], 8000, 0.7),
+    "repeated poles": lambda: design.fifb_bank([0, 1000, 2000, 3000, 4000], 8000, 0),
     "windowed": windowed_bank,
 }
 

@@ -1,0 +1,122 @@
+"""A linear system taken a hop at a time, as matrix products: the block kernel's algebra, in float.
+
+States are rows. In modal form they are complex, and the transition is a vector of poles that acts
+element by element; otherwise they are real, and it is a matrix that acts from the right.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import loop
+from .arrays import Reals
+from .bank import Bank
+
+Rows = NDArray[Any]
+
+_LONGEST_STEP = 1024
+_MOST_MODAL_RESONATORS = 256
+_MOST_CANCELLATION = 1e3
+
+
+def _apply(rows: Rows, transition: Rows) -> Rows:
+    return rows * transition if transition.ndim == 1 else rows @ transition
+
+
+class Leap:
+    """`hop` steps of s ← s·transition + gain·x at once, then y = s·output on s as real numbers."""
+
+    def __init__(self, transition: Rows, gain: Rows, output: Reals, hop: int) -> None:
+        self.hop, self.output = hop, np.ascontiguousarray(output)
+        self._steps = math.ceil(hop / _LONGEST_STEP)
+        length = math.ceil(hop / self._steps)
+        squares = [transition]
+        while len(squares) < hop.bit_length():
+            squares.append(_square(squares[-1]))
+        responses = gain[None, :]
+        for square in squares[: (length - 1).bit_length()]:
+            responses = np.concatenate([responses, _apply(responses, square)])
+        self._input = _flushed(responses[:length][::-1]).view(float)
+        self._over_step = _power(squares, length)
+        self._over_hops = {0: _power(squares, hop)}
+        self._type = responses.dtype
+
+    def silence(self) -> Rows:
+        return np.zeros(self._input.shape[1]).view(self._type)
+
+    def states(self, start: Rows, hops: Reals) -> Rows:
+        """The state after each row of `hops`."""
+        length = len(self._input)
+        if self._steps > 1:  # a long hop goes in steps, to save memory
+            hops = np.pad(hops, ((0, 0), (self._steps * length - self.hop, 0)))
+        states = (hops[:, :length] @ self._input).view(self._type)
+        for at in range(length, hops.shape[1], length):
+            added = (hops[:, at : at + length] @ self._input).view(self._type)
+            states = _apply(states, self._over_step) + added
+        states[0] += _apply(start, self._over_hops[0])
+        self._scan(states, 0)
+        return states
+
+    def _scan(self, rows: Rows, level: int) -> None:
+        """Adds to each row in turn what the one before leaves, in a few large steps by halving."""
+        if len(rows) > 1:
+            if level not in self._over_hops:
+                self._over_hops[level] = _square(self._over_hops[level - 1])
+            even, odd = rows[::2], rows[1::2]
+            odd += _apply(even[: len(odd)], self._over_hops[level])
+            self._scan(odd, level + 1)
+            even[1:] += _apply(odd[: len(even) - 1], self._over_hops[level])
+
+
+def _flushed(values: Rows) -> Rows:
+    """Arithmetic on denormal numbers is very slow."""
+    return np.ascontiguousarray(np.where(abs(values) < 1e-100, 0, values))
+
+
+def _square(transition: Rows) -> Rows:
+    return _flushed(_apply(transition, transition))
+
+
+def _power(squares: list[Rows], exponent: int) -> Rows:
+    return functools.reduce(_apply, (s for bit, s in enumerate(squares) if exponent >> bit & 1))
+
+
+@functools.lru_cache(maxsize=4)
+def bank_leap(bank: Bank, hop: int) -> Leap:
+    """Its output is each band's (re, im) in turn."""
+    gains, weights = loop.error_gains(bank), loop.weight_matrix(bank).T
+    modes = _modes(bank) if gains.size <= _MOST_MODAL_RESONATORS else None
+    if modes is None:
+        transition = loop.transition(loop.phasors(loop.angles(bank)), gains).T
+        output = np.ascontiguousarray(np.vstack([weights, 1j * weights])).view(float)
+        return Leap(transition, loop.stacked(gains), output, hop)
+    poles, residues = modes
+    output = np.ascontiguousarray(residues @ weights).view(float)
+    return Leap(poles, np.ones_like(poles), output, hop)
+
+
+def _modes(bank: Bank) -> tuple[Rows, Rows] | None:
+    """The poles above the real axis, and what the (re, im) of each one's mode gives each resonator.
+
+    These are partial fractions of eq. 2.11. They halve the work, but poles that nearly coincide
+    make them cancel, and then the answer is None.
+    """
+    omega, gains = loop.angles(bank), loop.error_gains(bank)
+    z = loop.phasors(omega)
+    poles = bank.poles[bank.poles.imag >= 0]
+    loop_gains = loop.mirror(loop.loop_gains(bank) * z, omega)
+
+    def residues(at: Rows) -> Rows:
+        slopes = -(loop_gains / (at[:, None] - loop.mirror(z, omega)) ** 2).sum(axis=1)
+        return gains / (at[:, None] - z) / slopes[:, None]
+
+    with np.errstate(all="ignore"):
+        own, image = residues(poles), residues(poles.conj()) * (poles.imag > 0)[:, None]
+        peaks = ((abs(own) + abs(image)) / (1 - abs(poles))[:, None]).sum(axis=0)
+        first_sample = (own + image).sum(axis=0)
+    if not (abs(peaks).max() < _MOST_CANCELLATION and np.allclose(first_sample, gains, 1e-9, 0)):
+        return None
+    return poles, np.stack([own + image, 1j * (own - image)], axis=1).reshape(2 * poles.size, -1)
