@@ -70,6 +70,12 @@ def build(_: Context) -> None:
     print(f"build/firmware.elf and .bin: {size} bytes, build {built.identity}")
 
 
+@task
+def reproduce(_: Context) -> None:
+    """Recompute the thesis's results, and draw its figures into build/reproduce."""
+    _fifb("reproduce")
+
+
 @task(help={"only": "Sections to run, with commas between. By default all."})
 def bench(_: Context, only: str = "") -> None:
     """Measure cycles, accuracy, speed and memory, beside the peers."""

@@ -35,6 +35,9 @@ void fifb_reset(fifb_bank *bank) {
         record += fifb_record_words(kernel);
     }
     table[FIFB_HEAD_FEEDBACK] = 0;
+    if (kernel == FIFB_KERNEL_WIDE) {
+        table[FIFB_HEAD_CARRY] = 0;
+    }
     bank->saturations = 0;
     bank->until_frame = (uint32_t)table[FIFB_HEAD_HOP];
     bank->held_count = 0;

@@ -26,6 +26,7 @@
 #define FIFB_HEAD_FEEDBACK 8      /* direct, wide: state, the sum of Re h */
 #define FIFB_HEAD_REAL_GAINS 9    /* block: 1 if every gain is real, else 0 */
 #define FIFB_HEAD_SOLVER 10       /* block: 8 pairs, the start of the impulse response of 1/D */
+#define FIFB_HEAD_CARRY 10        /* wide: state, the low word of the last product */
 #define FIFB_HEAD_WORDS 18
 
 /* Direct kernel: each a pair (re, im). */

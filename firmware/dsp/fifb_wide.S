@@ -7,6 +7,10 @@
  * where a (*) b rounds each real product to its high word. x is Q15 and z is Q31. h, e and g are
  * scaled by the host for the headroom it chose.
  *
+ * In a low band Re z is nearly 1 and h changes slowly, so the products with Re z would be rounded
+ * the same way for many samples, and the errors would add up. Instead each passes its low word on
+ * to the next, which dithers them at no cost.
+ *
  * Cycles per resonator per sample: 7 to load, 7 to multiply, 2 to clamp, 2 to store and 0.25 to
  * loop, which is 18.25. */
 #include "fifb_kernels.h"
@@ -24,6 +28,7 @@ z_re     .req r4
 z_im     .req r5
 re       .req r6 /* g, then the new h */
 im       .req r7
+carry    .req r8
 error    .req r9
 scale    .req r10
 feedback .req r11
@@ -32,7 +37,8 @@ clamped  .req lr
 
 function fifb_wide_run
     push    {r4-r11, lr}
-    add     r8, samples, r2, lsl #1
+    add     r2, samples, r2, lsl #1
+    ldr     carry, [r0, #AT(FIFB_HEAD_CARRY)]
     ldr     r7, [r0, #AT(FIFB_HEAD_RESONATORS)]
     ldr     r3, [r0, #AT(FIFB_HEAD_INPUT_GAIN)]
     ldr     scale, [r0, #AT(FIFB_HEAD_FEEDBACK_GAIN)]
@@ -40,15 +46,15 @@ function fifb_wide_run
     add     r4, r0, #AT(FIFB_HEAD_WORDS)
     movs    r5, #AT(FIFB_WIDE_WORDS)
     mla     last, r7, r5, r4
-    loop_entry r5, r2, r6, r7, .Lresonators, STEPS, STEP_BYTES
-    push    {r3-r5}                 /* input gain, records, entry */
+    loop_entry r5, error, r6, r7, .Lresonators, STEPS, STEP_BYTES
+    push    {r2-r5}                 /* samples' end, input gain, records, entry */
     clear_saturation clamped
 
 .Lsample:
     ldrsh   error, [samples], #2
-    ldr     r3, [sp, #0]
-    ldr     record, [sp, #4]
-    ldr     r5, [sp, #8]
+    ldr     r3, [sp, #4]
+    ldr     record, [sp, #8]
+    ldr     r5, [sp, #12]
     mul     error, error, r3
     sub     error, error, feedback
     ssat    error, #FIFB_WIDE_ERROR_BITS, error
@@ -62,10 +68,10 @@ function fifb_wide_run
     ldm.w   record!, {h_re, h_im, z_re, z_im, re, im}
     smmulr  re, re, error
     smmulr  im, im, error
-    smmlar  re, h_re, z_re, re
     smmlsr  re, h_im, z_im, re
     smmlar  im, h_re, z_im, im
-    smmlar  im, h_im, z_re, im
+    smlal   carry, re, h_re, z_re
+    smlal   carry, im, h_im, z_re
     qadd    re, re, re
     qadd    im, im, im
     str     re, [record, #AT(FIFB_WIDE_STATE - FIFB_WIDE_WORDS)]
@@ -77,10 +83,12 @@ function fifb_wide_run
     bne     .Lresonators
 
     count_saturation clamped, r2
-    cmp     samples, r8
+    ldr     r2, [sp, #0]
+    cmp     samples, r2
     bne     .Lsample
 
-    pop     {r3-r5}
+    pop     {r2-r5}
+    str     carry, [r4, #AT(FIFB_HEAD_CARRY - FIFB_HEAD_WORDS)]
     mov     r0, clamped
     str     feedback, [r4, #AT(FIFB_HEAD_FEEDBACK - FIFB_HEAD_WORDS)]
     pop     {r4-r11, pc}

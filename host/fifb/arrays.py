@@ -35,6 +35,13 @@ def as_samples(samples: ArrayLike) -> Reals:
     return array.astype(np.float64, copy=False)
 
 
+def check_frames(frames: ArrayLike, bands: int) -> Complexes:
+    array = np.asarray(frames, dtype=complex)
+    if array.ndim != 2 or array.shape[1] != bands:
+        raise InputError(f"frames must have {bands} columns, not the shape {array.shape}")
+    return array
+
+
 def check_hop(hop: int) -> int:
     if not isinstance(hop, int | np.integer) or not 1 <= hop <= MAX_HOP:
         raise InputError(f"the hop must be a whole number from 1 to {MAX_HOP}, not {hop!r}")

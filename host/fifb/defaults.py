@@ -11,3 +11,8 @@ class Kernel(StrEnum):
     DIRECT = "direct"
     WIDE = "wide"
     BLOCK = "block"
+
+
+class Synthesis(StrEnum):
+    ALLPASS = "allpass"
+    SUM = "sum"

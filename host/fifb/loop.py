@@ -82,6 +82,17 @@ def transition(rotations: Complexes, gains: Complexes) -> Reals:
     return matrix
 
 
+def error_solver(bank: "Bank", length: int) -> Reals:
+    """Closes the loop over a block: takes what the open loop would leave to the errors.
+
+    It is lower triangular, and its first column is the impulse response of 1/D.
+    """
+    powers = np.exp(1j * np.outer(np.arange(length - 1), angles(bank)))
+    echoes = np.append(1, (powers @ error_gains(bank)).real)
+    lags = np.subtract.outer(np.arange(length), np.arange(length))
+    return np.linalg.inv(np.tril(echoes[lags]))
+
+
 def live_states(bank: "Bank") -> NDArray[np.bool_]:
     """All but the imaginary parts of real resonators, which stay zero."""
     return np.concatenate([np.ones(bank.centers.size, dtype=bool), ~bank.is_real])

@@ -50,6 +50,12 @@ def loop_responses(bank: Bank, omega: Reals) -> tuple[Complexes, Complexes]:
     return resonators, error
 
 
+def channel_responses(bank: Bank, omega: Reals) -> Complexes:
+    """H_i for the resonators and then for their mirror images, as angles × channels."""
+    images = loop_responses(bank, -omega)[0][:, ~bank.is_real].conj()
+    return np.hstack([loop_responses(bank, omega)[0], images])
+
+
 def grid(bank: Bank, density: int = 16, *, both_signs: bool = False) -> Reals:
     """Ascending angles, about `density` to each gap between resonators, and on out to 0 and π."""
     own = loop.angles(bank)

@@ -4,11 +4,16 @@ import numpy as np
 import pytest
 import soundfile
 
+import fifb
+from fifb import analysis
 from fifb.defaults import Kernel
 from fifb.fixed.quantize import quantize
+from fifb.fixed.table import to_q15
 from fifb.io.signals import Signal
+from fifb.reproduce.chapter4 import examples
+from fifb.reproduce.common import structure_three
 from fifb.workflows.verify import compare
-from tests.support.signals import SPEECH, data_file, db, noise, preset, windowed_bank
+from tests.support.signals import SPEECH, data_file, db, noise, preset, rms_db, tone, windowed_bank
 
 
 def judge(device, bank, samples, kernel, hop=256):
@@ -40,3 +45,31 @@ def test_the_loudest_band_of_a_piano_note_is_that_note(device, note, hertz):
         device.process(np.rint(32768 * samples.mean(axis=1)).astype(np.int16))
     )
     assert bank.centers[db((abs(output) ** 2).sum(axis=0)).argmax()] == pytest.approx(hertz)
+
+
+@pytest.mark.parametrize(
+    ("name", "kernel"),
+    [*(("thesis-16", k) for k in Kernel), ("piano-88", "wide"), ("piano-88", "block")],
+)
+def test_predicted_noise_is_within_2_db_of_the_measured_in_every_band(device, name, kernel):
+    bank = preset(name, 12800)
+    samples = noise(12800 * (3 if name == "thesis-16" else 20))
+    predicted = analysis.roundoff_noise(bank, kernel, input_rms=samples.std())
+    assert judge(device, bank, samples, Kernel(kernel)).error_dbfs == pytest.approx(
+        predicted, abs=2
+    )
+
+
+def test_example_one_s_sidelobes_measure_53_db_down(device):
+    bank = examples(structure_three(85))["I"]
+    band, table = 8, quantize(bank, 64).table
+    window = bank.bands[band]
+    lobes = np.r_[window.first - 5 : window.first - 1, window.first + 6 : window.first + 10]
+    device.load(table)
+    levels = []
+    for lobe in lobes:
+        hertz = np.linspace(*bank.centers[lobe : lobe + 2], 101)
+        top = hertz[abs(fifb.frequency_response(bank, hertz)[:, band]).argmax()]
+        output = table.to_complex(device.process(to_q15(tone(top, 1, 6400, 0.9))))
+        levels.append(rms_db(output[50:, band] / 0.9))
+    assert max(levels) == pytest.approx(-53, abs=0.6)

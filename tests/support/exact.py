@@ -39,7 +39,7 @@ class Exact:
             first, taps = halves(rest[:1])
             self.bands.append((first, [rest[1 + 2 * k : 3 + 2 * k] for k in range(taps)]))
             rest = rest[1 + 2 * taps :]
-        self.saturations = 0
+        self.saturations = self.carry = 0
 
     def clamp(self, value, bits):
         result = max(-(1 << bits - 1), min(value, (1 << bits - 1) - 1))
@@ -58,7 +58,10 @@ class Exact:
         feedback = sum(high(re, self.feedback_gain) for re, _ in self.states)
         e = self.clamp(fits(x[0] * self.input_gain - feedback), 23) << 9
         for i, record in enumerate(self.records):
-            turned = times(self.states[i], record[2:4])
+            (re, im), (c, s) = self.states[i], record[2:4]
+            first, self.carry = divmod(re * c + self.carry, 1 << 32)
+            second, self.carry = divmod(im * c + self.carry, 1 << 32)
+            turned = first + high(-im, s), second + high(re, s)
             sums = (v + high(g, e) for v, g in zip(turned, record[4:], strict=True))
             self.states[i] = tuple(self.clamp(2 * fits(v), 32) for v in sums)
 

@@ -23,11 +23,13 @@ app = typer.Typer(
 )
 for command in (
     designing.design,
+    designing.inspect,
     running.run,
     running.verify,
     running.budget,
     running.profile,
     running.demo,
+    designing.reproduce,
     boards.emulate,
 ):
     app.command()(command)

@@ -2,14 +2,52 @@
 
 import contextlib
 import json
+import math
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..bank import Bank
 
 _MARKS = {True: "pass", False: "FAIL", None: "skip"}
 
 
 def show(as_json: bool, result: Mapping[str, object], lines: Iterable[str]) -> None:
-    print(json.dumps(result, allow_nan=False) if as_json else "\n".join(lines))
+    print(json.dumps(_plain(result), allow_nan=False) if as_json else "\n".join(lines))
+
+
+def _plain(value: Any) -> Any:
+    """Numbers and arrays as JSON takes them, with null for NaN."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def load_bank(name: str, sample_rate: float | None) -> "Bank":
+    """Loads a bank, and shows any warning from its design as a notice."""
+    from ..io.banks import load
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        bank = load(name, sample_rate)
+    for warning in caught:
+        if warning.category is UserWarning:
+            notice(str(warning.message))
+    return bank
+
+
+def check_plot(path: Path | None, *inputs: Path) -> None:
+    from ..io.files import check_output
+
+    if path:
+        check_output(path, (".png", ".svg", ".pdf"), inputs)
 
 
 def notice(message: str) -> None:
@@ -30,6 +68,22 @@ def table(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
         ).rstrip()
         for row in rows
     ]
+
+
+def columns(named: Mapping[str, tuple[Iterable[Any], str]]) -> list[str]:
+    """A table from each column's values and their format."""
+    cells = [
+        [name, *("-" if value != value else format(value, style) for value in values)]
+        for name, (values, style) in named.items()
+    ]
+    return table(list(zip(*cells, strict=True)))
+
+
+def span(values: Iterable[float] | None, style: str = "z.1f") -> str:
+    """As in `-3.9 to -3.1`."""
+    known = [] if values is None else [value for value in values if math.isfinite(value)]
+    ends = dict.fromkeys(format(end(known), style) for end in (min, max) if known)
+    return " to ".join(ends) or "none"
 
 
 @contextlib.contextmanager

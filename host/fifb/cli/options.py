@@ -38,4 +38,5 @@ FullScale = Annotated[
 Clock = Annotated[
     float | None, Option(help="The processor's clock in Hz. By default the device's.")
 ]
+Plot = Annotated[Path | None, Option(help="Draw it to this .png, .svg or .pdf.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]

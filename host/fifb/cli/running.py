@@ -40,14 +40,13 @@ def run(
 ) -> None:
     """Run a bank over a signal, and write the band outputs."""
     from ..io import results
-    from ..io.banks import load
     from ..io.files import check_output
     from ..io.inputs import open_signal
     from ..workflows.run import Run, run_to_file
 
     check_output(output, results.SUFFIXES, [source, bank])
     signal = open_signal(source, sample_rate, full_scale).mono(channel)
-    designed = load(bank, signal.sample_rate)
+    designed = console.load_bank(bank, signal.sample_rate)
     with console.progress("Running", signal.length) as progress:
         done = run_to_file(designed, signal, output, hop, Run(target, kernel), progress)
     if done.saturations:
@@ -78,7 +77,6 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Judge a device against the model, float and the budget."""
-    from ..io.banks import load
     from ..io.files import check_output
     from ..io.inputs import open_signal
     from ..workflows import verify as workflow
@@ -86,7 +84,7 @@ def verify(
     if report:
         check_output(report, [".html", ".htm"], [source, bank])
     signal = open_signal(source, sample_rate, full_scale).mono(channel)
-    designed = load(bank, signal.sample_rate)
+    designed = console.load_bank(bank, signal.sample_rate)
     with console.progress("Verifying", signal.length) as progress:
         verdict = workflow.verify(
             designed,
@@ -109,7 +107,7 @@ def demo(
     target: DeviceTarget = TARGET,
 ) -> None:
     """Design a bank, build the firmware, run it and judge it."""
-    from ..io.banks import load, save
+    from ..io.banks import save
     from ..io.inputs import open_signal
     from ..report.figures import save_figure
     from ..report.verification import summary_figure
@@ -118,7 +116,7 @@ def demo(
 
     signal = open_signal(source).mono(None) if source else demo_signal()
     name = "piano-88" if signal.sample_rate >= 11025 else "thesis-16"
-    bank = load(name, signal.sample_rate)
+    bank = console.load_bank(name, signal.sample_rate)
     with console.progress("Verifying", signal.length) as progress:
         verdict = workflow.verify(bank, signal, target, HOP, progress=progress)
     folder.mkdir(parents=True, exist_ok=True)
@@ -156,11 +154,10 @@ def budget(
 ) -> None:
     """Count cycles, and say whether a bank runs in real time."""
     from ..fixed.quantize import quantize
-    from ..io.banks import load
     from ..link.targets import connect
     from ..workflows.budget import measure
 
-    designed = load(bank, sample_rate)
+    designed = console.load_bank(bank, sample_rate)
     table = quantize(designed, hop, kernel, strict=False).table
     with connect(target) as device:
         cost = measure(device, designed, table, clock)
@@ -194,10 +191,11 @@ def profile(
 ) -> None:
     """Show the emulator's cycles by function or by instruction."""
     from ..fixed.quantize import quantize
-    from ..io.banks import load
     from ..workflows import profile as workflow
 
-    found = workflow.profile(quantize(load(bank, sample_rate), hop, kernel, strict=False).table)
+    found = workflow.profile(
+        quantize(console.load_bank(bank, sample_rate), hop, kernel, strict=False).table
+    )
     if function is None:
         rows = [["function", "modelled cycles a sample"]]
         rows += [

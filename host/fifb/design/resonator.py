@@ -61,13 +61,15 @@ def bank_from_zeros(
 
 
 def scale_for_crossover(bank: Bank, zeros: ArrayLike, crossover_db: float) -> Bank:
-    """Rescales G so that a typical band is `crossover_db` down at the zero above it (eq. 3.24)."""
+    """Rescales G so that typical neighbours are `crossover_db` down at their zero (eq. 3.24)."""
     omega = loop.angles(bank)
     nulls = loop.to_angles(np.asarray(zeros, dtype=float), bank.sample_rate)
     inner = nulls[(nulls > omega[0]) & (nulls < omega[-1])]
     if not inner.size:
         raise InputError("a crossover needs at least two centres")
-    typical = np.median(bank.gains.real[:-1] / np.tan((inner - omega[:-1]) / 2))
+    at = inner.size - 1 - inner.size // 6  # in the thesis's range of I for either mean
+    sides = slice(at, at + 2)
+    typical = np.sqrt(np.prod(bank.gains.real[sides] / np.tan(abs(inner[at] - omega[sides]) / 2)))
     return replace(bank, gains=bank.gains * 10 ** (-abs(crossover_db) / 20) / typical)
 
 

@@ -40,18 +40,11 @@ class _Integers:
     state_scales: Reals
 
 
-def _error_response(bank: Bank) -> Reals:
-    """The first samples of the impulse response of 1/D."""
-    powers = np.exp(1j * np.outer(np.arange(BLOCK - 1), loop.angles(bank)))
-    echoes = np.append(1, (powers @ loop.error_gains(bank)).real)
-    return np.asarray(np.linalg.inv(np.tril(linalg.toeplitz(echoes)))[:, 0])
-
-
 def _scale(bank: Bank, ranges: Ranges) -> _Integers:
     omega = loop.angles(bank)
     waves = np.exp(-1j * np.outer(omega, _DISTANCES))
     gains = np.where(bank.is_real, 1, 2) * loop.loop_gains(bank)
-    solver = _error_response(bank)
+    solver = loop.error_solver(bank, BLOCK)[:, 0]
     totals = np.maximum(abs(waves.real).sum(axis=1), abs(waves.imag).sum(axis=1))
     wave_scales = np.minimum((0xFFFF - _HALF) / totals, Q15 - 1)
 

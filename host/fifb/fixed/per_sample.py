@@ -40,8 +40,8 @@ def quantize(bank: Bank, ranges: Ranges, kernel: Kernel) -> Core:
 
     records = table.parts(np.stack([0 * gains, rotations, gains], axis=1)).reshape(gains.size, -1)
     inputs = loop.stacked(gains / gain_scale)[:, None]
-    if wide:  # three products rounded to half a word; each state rounded on its way to the sum
-        state_noise = 3 * (2 * state_range / one) ** 2
+    if wide:  # two rounded products and a dithered one; each state rounded on its way to the sum
+        state_noise = 4 * (2 * state_range / one) ** 2
         error_noise = gains.size / (input_gain * table.Q15) ** 2
     else:
         state_noise, error_noise = (state_range / one) ** 2, (error_range / one) ** 2

@@ -59,9 +59,12 @@ def judge(bank: Bank, step: Step, weights: Complexes) -> Quality:
     ideal = (response.loop_responses(bank, omega)[0] * doubled).sum(axis=1)
 
     covariance = steady_covariance(transition, step.noise[np.ix_(live, live)])
-    power = ((outputs @ covariance) * outputs.conj()).sum(axis=1).real
     misses = (np.array(gains) - ideal) * ideal.conj() / np.maximum(abs(ideal), 1) ** 2
-    return Quality(1 + misses, decibels(np.sqrt(abs(power))))
+    return Quality(1 + misses, decibels(np.sqrt(output_power(outputs, covariance))))
+
+
+def output_power(outputs: Complexes, covariance: Reals) -> Reals:
+    return abs(((outputs @ covariance) * outputs.conj()).sum(axis=1))
 
 
 def steady_covariance(transition: Reals, noise: Reals) -> Reals:

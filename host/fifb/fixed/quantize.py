@@ -34,6 +34,9 @@ _REMEDIES = {
 class Quantized:
     table: table.Table
     quality: Quality
+    core: Core
+    weights: Complexes
+    """Bands × resonators: from the core's states to the outputs."""
 
 
 def quantize(
@@ -100,7 +103,7 @@ def _attempt(
             raise refusal(bank.band_centers[values.argmax()], reason.format(values.max(), limit))
     if quality.gain_error_db.max() <= GAIN_TOLERANCE_DB:
         weights /= quality.gains[:, None]  # so a tone at a centre reads true in spite of rounding
-    return Quantized(_assemble(bank, hop, kernel, core, weights), quality)
+    return Quantized(_assemble(bank, hop, kernel, core, weights), quality, core, weights)
 
 
 def _assemble(bank: Bank, hop: int, kernel: Kernel, core: Core, weights: Complexes) -> table.Table:

@@ -14,7 +14,6 @@ from ..arrays import Reals, decibels
 from ..bank import Bank
 from ..io.files import replacing
 
-SUFFIXES = (".png", ".svg", ".pdf")
 _DPI = 110
 
 

@@ -1,0 +1,71 @@
+"""What each kernel's rounding adds to the bands (sections 2.4.3 and 2.4.4)."""
+
+import numpy as np
+from scipy import linalg
+
+from .. import loop
+from ..arrays import Reals, decibels
+from ..bank import Bank
+from ..defaults import HOP, Kernel
+from ..errors import InputError
+from ..fixed.core import ROUNDING, Step
+from ..fixed.model import Model
+from ..fixed.quality import output_power, steady_covariance
+from ..fixed.quantize import Quantized, quantize
+from ..fixed.table import Q15, to_q15
+from .transients import decay_samples
+
+_BURST = 8192
+
+
+def _quantized(bank: Bank, kernel: str, hop: int) -> Quantized:
+    if kernel not in list(Kernel):
+        raise InputError(f"the kernel must be one of {', '.join(Kernel)}, not {kernel!r}")
+    return quantize(bank, hop, Kernel(kernel), strict=False)
+
+
+def roundoff_noise(bank: Bank, kernel: str, *, hop: int = HOP, input_rms: float = 0.0) -> Reals:
+    """Each band's predicted error against the float reference, in dBFS.
+
+    It takes every rounding in the kernel, and that of the input to Q15, as white noise, and follows
+    it through the closed loop. With `input_rms` it adds what the rounded coefficients make of white
+    noise at that level.
+    """
+    quantized = _quantized(bank, kernel, hop)
+    step, turn = quantized.core.step, quantized.core.to_outputs
+    gains = loop.error_gains(bank)
+    transition = loop.transition(loop.phasors(loop.angles(bank)), gains)
+    ideal = _repeated(transition, loop.stacked(gains), step.inputs.shape[1])
+
+    # The state is the kernel's departure from the ideal state, followed by the ideal state.
+    forth, back = loop.multiplication(turn), loop.multiplication(1 / turn)
+    actual, inputs = forth @ step.transition @ back, forth @ step.inputs
+    joint = np.block([[actual, actual - ideal.transition], [0 * actual, ideal.transition]])
+    drive = np.vstack([inputs - ideal.inputs, ideal.inputs])
+    rounding = forth @ step.noise @ forth.T + ROUNDING / Q15**2 * inputs @ inputs.T
+    noise = linalg.block_diag(rounding, 0 * rounding) + input_rms**2 * drive @ drive.T
+
+    weights = quantized.weights / turn
+    excess = weights - loop.weight_matrix(bank)
+    live = np.tile(loop.live_states(bank), 2)
+    covariance = steady_covariance(joint[np.ix_(live, live)], noise[np.ix_(live, live)])
+    outputs = np.hstack([weights, 1j * weights, excess, 1j * excess])[:, live]
+    return decibels(np.sqrt(output_power(outputs, covariance)))
+
+
+def _repeated(transition: Reals, gain: Reals, count: int) -> Step:
+    columns = [gain]
+    for _ in range(count - 1):
+        columns.insert(0, transition @ columns[0])
+    return Step(np.linalg.matrix_power(transition, count), np.column_stack(columns), 0 * transition)
+
+
+def limit_cycles(bank: Bank, kernel: str, *, hop: int = HOP) -> Reals:
+    """Each band's peak in dBFS long after a burst of noise, measured on the integer model."""
+    table = _quantized(bank, kernel, hop).table
+    model, rng = Model(table), np.random.default_rng(0)
+    model.process(to_q15(rng.uniform(-0.5, 0.5, _BURST)))
+    silence = np.zeros(max(_BURST, 8 * hop), dtype=np.int16)
+    for _ in range(decay_samples(bank) * 3 // 2 // silence.size + 1):
+        model.process(silence)
+    return decibels(abs(table.to_complex(model.process(silence))).max(axis=0))

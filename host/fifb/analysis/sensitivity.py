@@ -1,0 +1,59 @@
+"""How a band's response changes with the bank's parameters (sections 2.4.1 and 3.6)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import loop, response
+from ..arrays import Complexes
+from ..bank import Bank
+from .shape import check_band
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Partial derivatives of one band's response (eq. 2.50), as frequencies × parameters.
+
+    As in the thesis, a mirror image counts as a parameter of its own. The columns of `gains` and
+    `zeros` are the resonators and then their images, and those of `poles` follow `Bank.poles`.
+    """
+
+    gains: Complexes
+    """By each K, with the zeros fixed."""
+    zeros: Complexes
+    """By each resonator's z_j, which is a zero of the other filters, with the gains fixed."""
+    poles: Complexes
+    """By each closed-loop pole, with the zeros fixed and the gains following eq. 2.13."""
+
+
+def sensitivity(bank: Bank, band: int, frequencies: ArrayLike) -> Sensitivity:
+    """The derivatives of `frequency_response(bank, frequencies)[:, band]`.
+
+    Eqs. 2.54 and 2.55 hold as printed. Eqs. 2.52, 2.53 and 2.58 do not: for any j,
+    ∂H_i/∂z_j = H_i·(δ_ij − H_j)·z/(z_j·(z − z_j)), and eq. 2.58 lacks a factor H_i.
+    """
+    check_band(bank, band)
+    own = loop.angles(bank)
+    angles, gains = loop.mirror_angles(own), loop.mirror(loop.loop_gains(bank), own)
+    omega = loop.to_angles(np.atleast_1d(np.asarray(frequencies, dtype=float)), bank.sample_rate)
+    # At a resonator the formulas are 0·∞, so they are taken a hair's breadth away.
+    hair = 1e-6 * abs(gains)
+    omega = omega + ((abs(np.sin((omega[:, None] - angles) / 2)) < hair / 4) * hair).sum(axis=1)
+
+    branches = response.open_loop(omega, angles)
+    error = 1 / (1 + branches @ gains)[:, None]
+    filters = branches * gains * error
+    weighted = filters * np.pad(loop.weight_matrix(bank)[band], (0, angles.size - own.size))
+    total = weighted.sum(axis=1, keepdims=True)
+    by_logarithm = weighted - total * filters
+    z, zeros = np.exp(1j * omega)[:, None], np.exp(1j * angles)
+
+    by_gain = by_logarithm
+    if bank.method == "resonator":  # each gain also changes the others' K̃ of eq. 3.45
+        by_gain = by_logarithm - total * error * gains / 2
+    return Sensitivity(
+        gains=by_gain / loop.mirror(bank.gains, own),
+        zeros=by_logarithm * branches * z / zeros**2,
+        poles=total / (z - bank.poles) - weighted @ (1 / (zeros[:, None] - bank.poles)),
+    )

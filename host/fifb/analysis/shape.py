@@ -1,0 +1,84 @@
+"""Each band's shape in frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from .. import loop, response
+from ..arrays import Complexes, Reals, decibels
+from ..bank import Bank
+from ..design.windows import stopband
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One value a band in each array; NaN where there is none."""
+
+    peak_db: Reals
+    bandwidth_hz: Reals
+    """Between the half-power points either side of the centre."""
+    crossover_db: Reals
+    """The gain where this band and the next are equal."""
+    sidelobe_db: Reals
+    """The highest gain beyond the resonators next to the band's own, at either sign of frequency."""
+
+
+def band_shapes(bank: Bank) -> Shape:
+    """Measures the bands on a grid of about 48 points between resonators, fewer in a large bank."""
+    density = int(np.clip(4_000_000 // (bank.centers.size * len(bank.bands)), 6, 48))
+    centers = loop.to_angles(bank.band_centers, bank.sample_rate)
+    omega = np.union1d(response.grid(bank, density, both_signs=True), centers)
+    hertz = omega / np.pi * bank.sample_rate / 2
+    gains, at = abs(response.frequency_response(bank, hertz)).T, np.searchsorted(omega, centers)
+    measured = np.full((3, len(bank.bands)), np.nan)
+    for i, band in enumerate(bank.bands):
+        below, above = (
+            _falls_to(gains[i, side], 0.5**0.5, hertz[side])
+            for side in (slice(at[i], None, -1), slice(at[i], None))
+        )
+        measured[0, i] = 2 * (hertz[-1] - below) if np.isnan(above) else above - below
+        if i + 1 < len(bank.bands) and at[i + 1] > at[i]:
+            own, following = gains[i : i + 2, at[i] : at[i + 1] + 1]
+            measured[1, i] = decibels(_falls_to(own - following, 0, own))
+        taps = slice(band.first, band.first + len(band.weights))
+        if (beyond := stopband(loop.angles(bank), taps, omega)).sum() > 1:
+            measured[2, i] = decibels(gains[i, beyond].max())
+    return Shape(decibels(gains.max(axis=1)), *measured)
+
+
+def _falls_to(curve: Reals, level: float, values: Reals) -> float:
+    """`values`, interpolated to where `curve` first falls below `level`."""
+    at = int(np.argmax(curve < level))
+    return float(np.interp(level, curve[[at, at - 1]], values[[at, at - 1]])) if at else np.nan
+
+
+def group_delay(bank: Bank, frequencies: ArrayLike) -> Reals:
+    """Seconds, as frequencies × bands. It has no meaning at a band's nulls."""
+    hertz = np.atleast_1d(np.asarray(frequencies, dtype=float))
+    nearest = abs(abs(hertz[:, None]) - bank.centers).argmin(axis=1)
+    step = 1e-4 * bank.sample_rate * np.minimum(abs(loop.loop_gains(bank)), 0.01)[nearest]
+    above, below = (response.frequency_response(bank, hertz + s) for s in (step, -step))
+    turn = np.angle((above * below.conj()) ** 2) / 2  # squared, since the sign flips at a null
+    return -turn / (4 * np.pi * step[:, None])
+
+
+def check_band(bank: Bank, band: int) -> None:
+    if not 0 <= band < len(bank.bands):
+        raise InputError(f"there is no band {band}: the bank has {len(bank.bands)}, counted from 0")
+
+
+def band_zeros(bank: Bank, band: int) -> Complexes:
+    """A band's zeros: every resonator outside its window, and those that its weights place."""
+    check_band(bank, band)
+    omega, window = loop.angles(bank), bank.bands[band]
+    taps = np.arange(len(window.weights)) + window.first
+    z = loop.mirror(loop.phasors(omega), omega)
+    residues = window.weights * (loop.loop_gains(bank) * z[: omega.size])[taps]
+    # The roots of Σ r_i/(z − z_i), as the finite eigenvalues of its system pencil.
+    pencil = np.diag(np.append(z[taps], 0))
+    pencil[-1, :-1], pencil[:-1, -1] = residues / abs(residues).max(), 1
+    placed = linalg.eigvals(pencil, np.diag([1] * taps.size + [0]))
+    return np.concatenate([np.delete(z, taps), placed[abs(placed) < 1e9]])

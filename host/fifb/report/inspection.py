@@ -1,0 +1,88 @@
+"""The plots of `fifb inspect`."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import analysis, response
+from ..arrays import Complexes, decibels
+from ..workflows.inspect import Inspection
+from . import figures
+
+
+def draw_z_plane(axes: Axes, marked: dict[str, tuple[Complexes, str]], title: str) -> None:
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+    axes.plot(circle.real, circle.imag, color="lightgrey", linewidth=1)
+    for label, (points, marker) in marked.items():
+        axes.plot(points.real, points.imag, marker, markersize=4, fillstyle="none", label=label)
+    axes.set(aspect="equal", xlim=(-1.9, 1.9), ylim=(-1.15, 1.15), title=title)
+    if len(marked) > 1:
+        axes.legend(loc="upper left", fontsize="small", frameon=False)
+
+
+def _draw_passbands(phase: Axes, delay: Axes, found: Inspection) -> None:
+    bank = found.bank
+    hertz = figures.plot_frequencies(bank)
+    gains = response.frequency_response(bank, hertz)
+    outside = abs(gains) < 0.5
+    figures.draw_bands(phase, bank, hertz, np.where(outside, np.nan, np.angle(gains, deg=True)))
+    phase.set(ylabel="Degrees", title="Phase, down to −6 dB")
+    milliseconds = np.where(outside, np.nan, 1e3 * analysis.group_delay(bank, hertz))
+    figures.draw_bands(delay, bank, hertz, milliseconds)
+    delay.set(ylabel="ms", title="Group delay, down to −6 dB")
+    if figures.is_logarithmic(bank.band_centers):
+        delay.set_yscale("log", nonpositive="mask")
+
+
+def _draw_word_length(axes: Axes, found: Inspection) -> None:
+    ideal = response.frequency_response(found.bank, found.hertz)[:, found.band]
+    axes.plot(found.hertz, decibels(ideal), color="grey", linewidth=0.8, label="exact")
+    if found.rounded:
+        change = found.rounded.response[:, found.band] - ideal
+        axes.plot(
+            found.hertz, decibels(change), linewidth=0.8, label=f"change at {found.bits} bits"
+        )
+    axes.set(ylim=(-120, 10), ylabel="dB")
+
+
+def _draw_kernels(axes: Axes, found: Inspection) -> None:
+    for colour, (kernel, facts) in enumerate(found.kernels.items()):
+        for values, style, label in (
+            (facts.noise_dbfs, "-", kernel.value),
+            (facts.limit_cycle_dbfs, ".", None),
+        ):
+            if values is not None:
+                shown = np.where(values > -200, values, np.nan)
+                axes.plot(found.bank.band_centers, shown, style, color=f"C{colour}", label=label)
+    axes.set(ylabel="dBFS", title="Predicted error (lines), limit cycles (dots)")
+
+
+def _draw_overflow(axes: Axes, found: Inspection) -> None:
+    if slow := found.transients:
+        label = f"states (the error's is {slow.error_bound:.3g})"
+        axes.plot(found.bank.centers, slow.state_bounds, ".", label=label)
+    axes.set(ylabel="× full scale", title="L1 overflow bounds")
+
+
+def inspection_figure(found: Inspection) -> Figure:
+    bank, name = found.bank, f"{found.bank.band_centers[found.band]:.5g} Hz band"
+    figure, panels = figures.new_figure(4, 2, height=3)
+    magnitude, plane, phase, delay, sensitivities, word_length, kernels, overflow = panels
+    figures.draw_responses(magnitude, bank)
+    marked = {"poles": (bank.poles, "x"), "zeros": (analysis.band_zeros(bank, found.band), "o")}
+    if found.rounded:
+        marked[f"{found.bits} bits"] = (found.rounded.poles, ".")
+    draw_z_plane(plane, marked, f"Poles, and zeros of the {name}")
+    _draw_passbands(phase, delay, found)
+    for label, values in found.relative_sensitivities().items():
+        sensitivities.semilogy(found.hertz, values, linewidth=0.8, label=label)
+    sensitivities.set(ylim=(1e-3, None), title=f"Largest sensitivities of the {name}")
+    _draw_word_length(word_length, found)
+    word_length.set_title(f"Rounded coefficients in the {name}")
+    _draw_kernels(kernels, found)
+    _draw_overflow(overflow, found)
+    for axes in (sensitivities, word_length, kernels, overflow):
+        figures.frequency_axis(axes, bank)
+        if axes.get_legend_handles_labels()[1]:
+            axes.legend(fontsize="small")
+    return figure

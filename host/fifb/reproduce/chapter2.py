@@ -1,0 +1,197 @@
+"""Chapter II: frequency interpolation filter banks."""
+
+import numpy as np
+
+from .. import analysis, design, loop, response
+from ..arrays import Reals, decibels
+from ..bank import Bank
+from ..errors import InputError
+from ..reference import analyze
+from ..report.inspection import draw_z_plane
+from ..response import frequency_response
+from . import published, sensitivities
+from .common import allpass_example, curves, octave_centers, responses
+from .record import Record
+
+_MISREAD = "One digit is misread in the scanned table: those before and after it agree."
+_NOISE = (
+    "Table II.3 does not follow from eqs. 2.66 to 2.68, and those are wrong too: noise at state i "
+    "reaches output j by δ_ij·R_j − R_i·H_j, with R_i = 1/(z − z_i). So the narrowest filters are "
+    "the noisiest, not the quietest. The direct kernel's figures include its headroom."
+)
+
+
+def reproduce(record: Record) -> None:
+    _designs(record)
+    _appendix(record)
+    _flat_banks(record)
+    sensitivities.of_chapter_two(record)
+    _word_length(record)
+    _noise(record)
+    _overflow(record)
+
+
+def _designs(record: Record) -> None:
+    uniform, sixths = (np.arange(33) + 0.5) / 66, octave_centers(33, 6)
+    gains = design.fifb_bank(uniform, 1, 0).gains
+    record.add("2.2.2", "N·K with all poles at the origin", 1, (66 * gains.real).max(), 1e-12)
+    radius = abs(design.lms_bank(sixths, 1, sixths).poles).min()
+    record.add("2.2.2", "smallest pole radius when ΣK = 1", 0, radius, 1e-9)
+    rls = design.fifb_bank(uniform, 1, 0.85, function="rls")
+    radius = abs(rls.poles).max()
+    record.add("2.2.2", "pole radius with RLS, λ = 0.85", 0.85, radius, 1e-9)
+
+    bank = design.fifb_bank(sixths, 1, 0.85)
+    misses = abs(frequency_response(bank, sixths) - np.eye(33)).max()
+    record.add("2.11", "largest |H_i(z_j) − δ_ij|", 0, misses, 1e-12)
+    samples = np.random.default_rng(0).uniform(-1, 1, 500)
+    for name in ("C", "G", "H"):
+        misses = abs(
+            analysis.run_formulation(bank, samples, name) - analyze(bank, samples, 1)
+        ).max()
+        record.add("2.2.4", f"{name}-formulation against the reference", 0, misses, 1e-10)
+    record.figure(
+        "2.3",
+        {
+            "(a) Linear, λ = 0.85": responses(rls),
+            "(b) Sixth-octave, λ = 0.85": responses(bank),
+            "(c) Sixth-octave, λ = 0.90": responses(design.fifb_bank(sixths, 1, 0.9)),
+            "(d) As (b), by eq. 2.14b": responses(
+                design.fifb_bank(sixths, 1, 0.85, function="2.14b")
+            ),
+        },
+    )
+
+
+def _pole_angles(centers: tuple[float, ...], forgetting: float) -> Reals:
+    return np.angle(design.maximally_flat_poles(centers, 1, forgetting, images=False)) / (2 * np.pi)
+
+
+def _appendix(record: Record) -> None:
+    misread = {(0.95, 2, 2), (0.9, 2, 1), (0.95, 3, 3)}
+    for forgetting, centers, angles in published.FLAT_ANGLES:
+        computed = _pole_angles(centers, forgetting)
+        for row, (theirs, ours) in enumerate(zip(angles, computed, strict=True), 1):
+            erratum = _MISREAD if (forgetting, len(centers), row) in misread else ""
+            name = f"angle {row} of {len(centers)}, λ = {forgetting}"
+            record.add("Appendix A", name, theirs, ours, 1e-6, erratum=erratum)
+
+    forgetting, centers, angles = published.FLAT_ANGLES[3]
+    omega, phi = (2 * np.pi * np.array(values) for values in (centers, angles))
+    radii = forgetting * phi / np.pi
+    from_zeros = (np.sin(omega[0] - omega[1:]) / (1 - np.cos(omega[0] - omega[1:]))).sum()
+    from_poles = (
+        radii * np.sin(phi - omega[0]) / (1 - 2 * radii * np.cos(phi - omega[0]) + 2 * radii)
+    )
+    record.add(
+        "2.41",
+        "its left side as printed, at Appendix A's angles",
+        0,
+        from_zeros + from_poles.sum(),
+        1e-2,
+        erratum="Eqs. 2.39, 2.41 and 2.42 lack the ½ of eq. 2.37, and φ/π is λ's exponent. So "
+        "corrected they give Appendix A, whose angles are in cycles a sample.",
+    )
+
+    factors, paths = [], []
+    for factor in np.arange(0.99, 0.5, -0.0025):
+        try:
+            paths.append(_pole_angles((0.2, 0.22), float(factor)))
+        except InputError:
+            break
+        factors.append(factor)
+    record.add("2.48", "mean angle of two poles about to meet", 0.21, paths[-1].mean(), 5e-4)
+    panel = curves(np.array(factors), {"": np.array(paths)}, "Pole angle (cycles)", xlabel="λ")
+    record.figure("2.6", {"Two poles draw together as λ falls, until there is no solution": panel})
+
+
+def _flat_banks(record: Record) -> None:
+    thirds, twelfths = octave_centers(33, 3), 0.5 * 2 ** (-np.arange(84, -1, -1) / 12)
+    flat = design.fifb_bank(thirds, 1, 0.8, maximally_flat=True)
+    large = design.fifb_bank(twelfths, 1, 0.9, maximally_flat=True)
+    for name, bank in (("33 filters, λ = 0.8", flat), ("85 filters, λ = 0.9", large)):
+        peak = 10 ** (analysis.band_shapes(bank).peak_db.max() / 20)
+        record.add("2.3.4", f"peak of {name}", 1, peak, 1e-6, at_most=True)
+    panels = {}
+    for name, centers in (("Third", thirds), ("Sixth", octave_centers(33, 6))):
+        hertz, gains = np.geomspace(centers[0] / 1.2, centers[4] * 1.1, 2000), {}
+        for label, is_flat in (("eq. 2.14a", False), ("maximally flat", True)):
+            bank = design.fifb_bank(centers, 1, 0.8, maximally_flat=is_flat)
+            gains[label] = abs(frequency_response(bank, hertz))[:, :5]
+        panels[f"{name}-octave, λ = 0.8: the lowest peaks"] = curves(
+            hertz, gains, "Gain", ylim=(0.9, 1.05)
+        )
+    record.figure("2.8", panels)
+    record.figure("2.9", {"A maximally flat twelfth-octave bank": responses(large)})
+
+
+def _word_length(record: Record) -> None:
+    bank, hertz = allpass_example(16), np.geomspace(0.01, 0.5, 2000)
+    upper = np.argsort(np.where(bank.poles.imag >= 0, -abs(bank.poles), 0))[:16]
+    moved = analysis.round_coefficients(bank, 12).poles
+    record.add(
+        "Table II.2",
+        "radius in chapter V's bank",
+        published.POLES_BEFORE,
+        abs(bank.poles[upper]),
+        1e-6,
+    )
+    record.add(
+        "Table II.2",
+        "radius at 12 bits",
+        published.POLES_AFTER,
+        abs(moved[upper]),
+        1e-6,
+        erratum="The thesis does not say which numbers it rounds, or how. Rounding z_i and K_i "
+        "moves the poles by the same order, about 0.001, but not digit for digit.",
+    )
+    record.add("2.4.2", "largest radius at 12 bits", 1, abs(moved).max(), 0, at_most=True)
+    seventh = {
+        f"{bits} bits": decibels(analysis.round_coefficients(bank, bits, hertz).response[:, 6])
+        for bits in (10, 12, 16)
+    }
+    record.figure(
+        "2.10", {"The seventh filter": curves(hertz, seventh, "dB", xscale="log", ylim=(-50, 3))}
+    )
+    marked = {"exact": (bank.poles, "o"), "12 bits": (moved, "+")}
+    record.figure("2.11", {"Poles": lambda axes: draw_z_plane(axes, marked, "")})
+
+
+def _printed_noise_db(bank: Bank) -> Reals:
+    """Eqs. 2.66 to 2.68 as they stand, for 16 bits."""
+    omega = (np.arange(1 << 14) + 0.5) / (1 << 13) * np.pi - np.pi
+    filters, error = response.loop_responses(bank, omega)
+    sources = abs(response.open_loop(omega, loop.angles(bank))) ** 2
+    others = (sources.sum(axis=1, keepdims=True) - sources) * abs(filters) ** 2
+    integral = 2 * np.pi * (others + sources * abs(error[:, None]) ** 2).mean(axis=0)
+    return 10 * np.log10(2.0**-30 / (3 * np.pi) * integral)
+
+
+def _noise(record: Record) -> None:
+    bank, noise = allpass_example(16), -np.array(published.NOISE)
+    widths = bank.centers * (1 - 2 ** (-1 / 3))
+    record.add("Table II.3", "bandwidth", published.BANDWIDTHS, widths, 1e-6)
+    for quantity, theirs, ours in (
+        ("noise in dB by eq. 2.68", noise, _printed_noise_db(bank)),
+        ("noise in dB of the direct kernel", noise, analysis.roundoff_noise(bank, "direct")),
+        (
+            "uniform bank's noise by eq. 2.68",
+            -85,
+            np.median(_printed_noise_db(allpass_example(20))),
+        ),
+    ):
+        record.add("Table II.3", quantity, theirs, ours, 0.1, erratum=_NOISE)
+
+
+def _overflow(record: Record) -> None:
+    bank = allpass_example(16)
+    square = np.sign(np.cos(2 * np.pi * bank.centers[3] * np.arange(3000)))
+    states, bounds = analyze(bank, square, 1), analysis.transients(bank)
+    for quantity, peak in (
+        ("state with a full-scale square wave", abs(states.view(float)).max()),
+        ("error with that square wave", abs(square[1:] - states[:-1].real.sum(axis=1)).max()),
+        ("largest state for any input (eq. 2.71)", bounds.state_bounds.max()),
+        ("largest error for any input", bounds.error_bound),
+    ):
+        erratum = "Section 2.4.4 finds no overflow, but argues from a steady tone alone."
+        record.add("2.4.4", quantity, 1, peak, 0, at_most=True, erratum=erratum)

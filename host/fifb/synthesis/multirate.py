@@ -1,0 +1,150 @@
+"""Chapter VI: decimated analysis, and the FIR synthesis that undoes it exactly.
+
+N counts complex channels, of both signs of frequency. For a real signal half of them are the
+conjugates of the rest, so only a bank's own resonators are kept.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, signal
+
+from .. import loop, response
+from ..arrays import Complexes, Reals, as_samples, check_frames
+from ..bank import Bank
+from ..errors import InputError
+from ..reference import Analyzer
+
+MOST_NOISE_GAIN = 1e10
+"""Beyond this, double precision leaves fewer than about five good digits."""
+
+
+def _channels(bank: Bank) -> tuple[Complexes, Complexes]:
+    """Each channel's z_i and K_i."""
+    if bank != replace(bank, bands=()):
+        raise InputError("perfect reconstruction needs every resonator: use no window or guards")
+    omega = loop.angles(bank)
+    return loop.mirror(loop.phasors(omega), omega), loop.mirror(loop.loop_gains(bank), omega)
+
+
+def _decimation(bank: Bank, decimation: int | None) -> int:
+    count = _channels(bank)[0].size
+    if decimation is not None and not 1 <= decimation <= count:
+        raise InputError(f"the decimation must be from 1 to the {count} channels, not {decimation}")
+    return decimation or count
+
+
+def alias_matrix(bank: Bank, frequency: float, decimation: int | None = None) -> Complexes:
+    """M of eq. 6.21 at a frequency in Hz: row k holds each H_i(z·W^k), W = exp(−2πj/R)."""
+    count = _decimation(bank, decimation)
+    omega = 2 * np.pi * (frequency / bank.sample_rate - np.arange(count) / count)
+    return response.channel_responses(bank, omega)
+
+
+def _sub_filters(bank: Bank) -> Complexes:
+    """Q_j of eq. 6.39, as taps × channels."""
+    z, gains = _channels(bank)
+    differences = z[:, None] - z
+    np.fill_diagonal(differences, gains * z)
+    logarithms = -np.log(differences).sum(axis=1)  # of 1/(g_j·K_j·z_j), eq. 6.37
+    bounded = np.minimum(logarithms.real, 300) + 1j * logarithms.imag
+    return np.exp(bounded) * z ** np.arange(z.size)[:, None]
+
+
+def _post_filter(bank: Bank) -> Reals:
+    """P_N of eq. 6.40, from its values on the circle: multiplying it out would lose digits."""
+    points = np.exp(-2j * np.pi * np.arange(bank.poles.size + 1) / (bank.poles.size + 1))
+    return np.fft.ifft(np.prod(1 - np.outer(points, bank.poles), axis=1)).real
+
+
+def _oversampled_filters(bank: Bank, decimation: int) -> Complexes:
+    """Two frames' worth of taps × channels, for R < N.
+
+    Each resonator gives y[m] − z^R·y[m − 1] = K·Σ z^(R − k)·e[k]: eq. 6.30's Vandermonde matrix, no
+    longer square. Its pseudo-inverse finds the errors, and the input is those plus the feedback.
+    """
+    z, gains = _channels(bank)
+    steps = np.arange(decimation)[:, None]
+    to_errors = np.linalg.pinv((z ** (decimation - steps)).T, rtol=1e-300) / gains
+    newest = np.linalg.solve(loop.error_solver(bank, decimation), to_errors)
+    return np.vstack([newest, z**steps - newest * z**decimation])
+
+
+def stages(bank: Bank, decimation: int) -> tuple[Complexes, Reals]:
+    """The sub-filters, as taps × channels, and the post-filter."""
+    if decimation == _decimation(bank, None):
+        return _sub_filters(bank), _post_filter(bank)
+    return _oversampled_filters(bank, decimation), np.ones(1)
+
+
+def synthesis_filters(bank: Bank, decimation: int | None = None) -> Complexes:
+    """The FIR filters G_j of eq. 6.38, as taps × channels."""
+    taps, post_filter = stages(bank, _decimation(bank, decimation))
+    return signal.convolve(taps, post_filter[:, None])
+
+
+def noise_gain(bank: Bank, decimation: int | None = None) -> float:
+    """The output's RMS for white noise of RMS 1 on every channel.
+
+    Expect a reconstruction error of a few times 1e-15 times this.
+    """
+    filters = synthesis_filters(bank, decimation)
+    return float(linalg.norm(filters.ravel()) / np.sqrt(_decimation(bank, decimation)))
+
+
+class MultirateAnalyzer:
+    """Keeps one frame in `decimation`, by default the N channels of a maximally decimated bank.
+
+    As in the thesis, frame m is taken before sample m·R, so the first is zero.
+    """
+
+    def __init__(self, bank: Bank, decimation: int | None = None) -> None:
+        self.decimation = _decimation(bank, decimation)
+        self._analyzer = Analyzer(bank, hop=self.decimation)
+        self._first = np.zeros((1, bank.centers.size), dtype=complex)
+
+    def process(self, samples: ArrayLike) -> Complexes:
+        """Frames × resonators."""
+        frames = np.vstack([self._first, self._analyzer.process(samples)])
+        self._first = self._first[:0]
+        return frames
+
+
+class MultirateSynthesizer:
+    """Turns `MultirateAnalyzer`'s frames back into its input, delayed by the decimation.
+
+    At R = N it is Fig. 6.4: a sub-filter for each channel and one post-filter. Another FIR
+    `post_filter` in place of P_N leaves the system free of aliasing, with the response
+    z^−N·post_filter/P_N.
+    """
+
+    def __init__(
+        self, bank: Bank, decimation: int | None = None, *, post_filter: ArrayLike | None = None
+    ) -> None:
+        self.decimation = _decimation(bank, decimation)
+        if not (gain := noise_gain(bank, decimation)) <= MOST_NOISE_GAIN:
+            raise InputError(
+                f"this bank cannot be reconstructed in double precision: its noise gain is "
+                f"{gain:.2g}, above {MOST_NOISE_GAIN:.0e}; decimate less, or use the allpass "
+                "system (fifb.synthesis.Equalizer, `fifb equalize`)"
+            )
+        taps, exact = stages(bank, self.decimation)
+        self._taps = taps[:, : bank.centers.size].T
+        self._post_filter = exact if post_filter is None else as_samples(post_filter)
+        self._overlap = np.zeros(len(taps) - self.decimation)
+        self._history = np.zeros(self._post_filter.size - 1)
+
+    def process(self, frames: ArrayLike) -> Reals:
+        """`decimation` samples for each frame."""
+        given = check_frames(frames, len(self._taps))
+        if not len(given):
+            return np.zeros(0)
+        parts = (given @ self._taps).real
+        summed = parts[:, : self.decimation].flatten()
+        if self._overlap.size:
+            late = np.append(self._overlap, parts[:, self.decimation :])
+            summed, self._overlap = summed + late[: summed.size], late[summed.size :]
+        joined = np.append(self._history, summed)
+        self._history = joined[summed.size :]
+        return np.convolve(joined, self._post_filter, mode="valid")
