@@ -70,6 +70,46 @@ def build(_: Context) -> None:
     print(f"build/firmware.elf and .bin: {size} bytes, build {built.identity}")
 
 
+@task(
+    help={
+        "method": "auto, drive, openocd or pyocd.",
+        "port": "The board's serial port.",
+        "serial": "The start of its ST-LINK's serial number.",
+        "drive": "Where its drive is mounted.",
+        "dry_run": "Build, and only say what would be done.",
+    }
+)
+def flash(
+    _: Context,
+    method: str | None = None,
+    port: str | None = None,
+    serial: str | None = None,
+    drive: str | None = None,
+    dry_run: bool = False,
+) -> None:
+    """Build the firmware, program a NUCLEO-F446RE, and confirm what it runs."""
+    _fifb("flash", method=method, port=port, serial=serial, drive=drive, dry_run=dry_run)
+
+
+@task(help={"port": "A serial port, auto or emulator.", "junit": "Where to write JUnit XML."})
+def hil(_: Context, port: str = "auto", junit: str = "build/hil.xml") -> None:
+    """Run the device tests on a board, and print its cycles beside the model's."""
+    _run(sys.executable, "-m", "fifb", "budget", "thesis-16", f"--target={port}")  # is it there?
+    _python("pytest", "tests/device", f"--port={port}", f"--junitxml={junit}")
+
+
+@task(help={"frames": "How many frames to try.", "seed": "Another seed tries other frames."})
+def fuzz(_: Context, frames: int = 10_000_000, seed: int = 2) -> None:
+    """Fuzz the frame parser and the table loaders under sanitizers, for longer than the tests do."""
+    _python("pytest", "tests/firmware/test_fuzz.py", f"--fuzz-frames={frames}", f"--fuzz-seed={seed}")
+
+
+@task
+def svd(_: Context) -> None:
+    """Fetch the vendor's register description, which the tests then check the firmware against."""
+    _python("benchmarks.downloads")
+
+
 @task
 def reproduce(_: Context) -> None:
     """Recompute the thesis's results, and draw its figures into build/reproduce."""

@@ -18,8 +18,9 @@ from fifb_emulator import toolchain
 from fifb_emulator.core import RAM_ORIGIN, Core
 from fifb_emulator.image import Image
 
+from .downloads import source_distribution
+
 RELEASE = "cmsisdsp-1.10.3"
-GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb")
 _SUPPORT = Path(__file__).with_name("cmsis_support")
 _CHUNK = 8192
 
@@ -41,19 +42,8 @@ VARIANTS = (
 )
 
 
-def _sources() -> Path:
-    cache = toolchain.cache_folder()
-    if not (cache / RELEASE).is_dir():
-        name, version = RELEASE.split("-")
-        download = ["download", "--quiet", "--no-deps", "--no-binary", name, f"{name}=={version}"]
-        subprocess.run([sys.executable, "-m", "pip", *download, "--dest", cache], check=True)
-        with tarfile.open(cache / f"{RELEASE}.tar.gz") as archive:
-            archive.extractall(cache, filter="data")
-    return cache / RELEASE
-
-
 def _build(variant: Variant, compiler: tuple[str, ...], options: list[str]) -> Image:
-    top = _sources()
+    top = source_distribution(RELEASE)
     source = next(
         f
         for f in top.glob("Source/Filt*/arm_biquad*.c")
@@ -122,7 +112,7 @@ class Cascade:
 @functools.cache
 def best_build(variant: Variant) -> Cascade:
     """The fastest over both compilers (GCC if it is installed), three levels, and unrolling."""
-    compilers = {"clang": firmware.ZIG} | ({"GCC": GCC} if shutil.which(GCC[0]) else {})
+    compilers = {"clang": firmware.ZIG} | ({"GCC": firmware.GCC} if shutil.which(firmware.GCC[0]) else {})
     builds = [
         Cascade(
             variant,

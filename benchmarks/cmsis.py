@@ -54,7 +54,7 @@ def _own_rows(bank: fifb.Bank) -> Iterator[list[str]]:
         table = quantize(bank, hop, Kernel(kernel), strict=False).table
         with connect("emulator") as device:
             cycles = measure(device, bank, table).total / bank.centers.size
-        output, quiet = (table.to_complex(Model(table).process(to_q15(x))) for x in (NOISE, QUIET))
+        output, quiet = (table.decode(Model(table).process(to_q15(x))) for x in (NOISE, QUIET))
         errors = rms_db(output - fifb.analyze(bank, NOISE, hop))
         reading = _reading(rms_db(quiet[-RATE // hop :, 0]))
         name = f"fifb {kernel}, hop {hop}"

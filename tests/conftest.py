@@ -10,7 +10,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fifb.cli import main
-from fifb.link.targets import connect
+
+pytest_plugins = ["fifb.testing"]
 
 settings.register_profile(
     "seeded",
@@ -24,13 +25,21 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--port", default="emulator")
+    parser.addoption("--fuzz-frames", type=int, default=1_000_000)
+    parser.addoption("--fuzz-seed", type=int, default=1)
+
+
+def pytest_terminal_summary(terminalreporter):
+    reports = (*terminalreporter.getreports("passed"), *terminalreporter.getreports("failed"))
+    rows = [value for report in reports for key, value in report.user_properties if key == "cycles"]
+    if rows:
+        terminalreporter.section("cycles a sample")
+        terminalreporter.line("\n".join(sorted(rows)))
 
 
 @pytest.fixture(scope="session")
-def device(request):
-    with connect(request.config.getoption("--port")) as connected:
-        yield connected
+def device(fifb_device):
+    return fifb_device._device
 
 
 @dataclass

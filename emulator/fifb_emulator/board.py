@@ -1,8 +1,11 @@
 """The NUCLEO-F446RE: a core and its peripherals, run in simulated time from the reset vector."""
 
+from collections.abc import Iterator
+
 from .core import Core
 from .errors import EmulatorError, ProcessorFault
 from .image import Image
+from .stm32.adc import Pin
 from .stm32.chip import REGIONS, Chip, Wiring
 from .stm32.usart import Line
 
@@ -17,12 +20,18 @@ class Board:
     """
 
     def __init__(
-        self, image: Image, baud: float, *, external_clock: bool = True, recover: bool = False
+        self,
+        image: Image,
+        baud: float,
+        *,
+        analog: Iterator[bytes] | None = None,
+        external_clock: bool = True,
+        recover: bool = False,
     ) -> None:
         self.core = Core(image)
         self.line = Line(baud)
         self._recover = recover
-        self.chip = Chip(self.core, Wiring(self.line, external_clock), 0.0)
+        self.chip = Chip(self.core, Wiring(self.line, Pin(analog), external_clock), 0.0)
         for base, size in REGIONS:
             self.core.map_registers(
                 base,
@@ -36,11 +45,6 @@ class Board:
     def now(self) -> float:
         """Simulated seconds since the power came on."""
         return self.chip.now
-
-    @property
-    def busy(self) -> bool:
-        """Whether the core is awake or bytes are on their way."""
-        return not self._asleep or self.chip.usart.busy
 
     def reset(self) -> None:
         """As the reset button does: RAM keeps what it holds."""

@@ -5,6 +5,8 @@ condition fails costs what it would if it ran. Where the manual gives a range, a
 takes the middle and everything else the top.
 """
 
+import functools
+import re
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -69,16 +71,27 @@ def decode(code: bytes, address: int) -> list[Instruction]:
     return [_describe(found) for found in decoder.disasm(code, address)]
 
 
+@functools.lru_cache(maxsize=1024)
 def word_aligned_accesses(code: bytes, address: int) -> list[tuple[int, str]]:
-    """The address and base register of each instruction that faults on an unaligned base."""
+    """The address and base register of each instruction that faults on an unaligned base.
+
+    Watching one is slow, so it leaves out those that only go on from the one before, with no branch
+    between and no other change to the register.
+    """
     decoder = _decoder()
     decoder.skipdata = True
-    found = []
-    for at, size, mnemonic, _ in decoder.disasm_lite(code, address):
+    found, watched = [], "sp"
+    for at, size, mnemonic, operands in decoder.disasm_lite(code, address):
         if mnemonic.startswith(("ldrd", "strd", "ldm", "stm")):
             base = decode(code[at - address :][:size], at)[0].addressing[0]
-            if base not in ("sp", "pc"):
+            if base not in ("sp", "pc", watched):
                 found.append((at, base))
+            reloaded = mnemonic.startswith("ld") and operands.count(base) > 1
+            watched = "sp" if reloaded else base
+        elif mnemonic.startswith(("b", "cb", "pop")) or re.search(
+            rf"\b{watched}\b(?!, #-?\w+\]$|\]$)", operands
+        ):
+            watched = "sp"
     return found
 
 

@@ -2,6 +2,7 @@
 #ifndef BOARD_H
 #define BOARD_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "protocol.h"
@@ -28,9 +29,24 @@ void board_sleep(void);
  * Reception must go on while the caller works, for at least one whole request. */
 uint32_t board_serial_receive(const uint8_t **bytes);
 
-/* Starts sending. The bytes must stay as they are until board_serial_flush has returned, and that
- * must come before the next send. */
+/* Starts sending. Neither may the bytes change, nor another send begin, while board_serial_sending
+ * is true. That gives up on a transfer that has stalled. */
 void board_serial_send(const uint8_t *bytes, uint32_t count);
-void board_serial_flush(void);
+bool board_serial_sending(void);
+
+#define BOARD_MAX_BUFFER 1024
+
+uint32_t board_sample_clock_hz(void);
+
+/* Samples the input at board_sample_clock_hz() / divider, into two buffers of `samples` each in
+ * turn. Returns false if this board cannot. */
+bool board_sampling_start(uint32_t divider, uint32_t samples);
+void board_sampling_stop(void);
+
+/* The buffer last filled, as Q15, or NULL if it has been taken already. */
+const int16_t *board_sampling_take(void);
+
+/* Once done with a buffer: whether one before it was missed, or it has been written over since. */
+bool board_sampling_overran(void);
 
 #endif

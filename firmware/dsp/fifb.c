@@ -1,4 +1,5 @@
 /* Feeds a stream of samples to a table's kernel, and takes a frame after every hop. */
+#include "fifb_check.h"
 #include "fifb_kernels.h"
 
 static uint32_t smaller(uint32_t a, uint32_t b) { return a < b ? a : b; }
@@ -44,9 +45,8 @@ void fifb_reset(fifb_bank *bank) {
 }
 
 uint32_t fifb_frames(const fifb_bank *bank, uint32_t count) {
-    const uint32_t wanted = bank->until_frame - bank->held_count;
-
-    return count < wanted ? 0 : 1 + (count - wanted) / (uint32_t)bank->table[FIFB_HEAD_HOP];
+    return fifb_frames_in(count, bank->until_frame - bank->held_count,
+                          (uint32_t)bank->table[FIFB_HEAD_HOP]);
 }
 
 /* Runs whole blocks where they lie, and gathers anything less. Returns the samples taken. */

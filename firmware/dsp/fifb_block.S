@@ -296,7 +296,9 @@ function fifb_block_run
     ldr     r3, [sp, #REMAINING]
     ldr     record, [sp, #UPDATE_FIRST]
     ldr     r1, [sp, #UPDATE_ODD]
+    add     r4, r2, #AT(FIFB_HEAD_FOLDED)
     ldr     r2, [r2, #AT(FIFB_HEAD_REAL_GAINS)]
+    stm     r4, {r6-r12, lr}        /* for the meter's probes */
     cmp     r3, #0
     bmi     .Lshort
     cmp     r2, #0

@@ -76,6 +76,10 @@ static uint32_t run_block(int32_t *table, const int16_t *samples, uint32_t lengt
         even[n] = fifb_clamp((late + early) >> FIFB_BLOCK_ERROR_SHIFT, 16, &saturated);
         odd[n] = fifb_clamp((late - early) >> FIFB_BLOCK_ERROR_SHIFT, 16, &saturated);
     }
+    for (uint32_t n = 0; n < HALF; n += 2) {
+        table[FIFB_HEAD_FOLDED + n / 2] = fifb_pair(even[n], even[n + 1]);
+        table[FIFB_HEAD_FOLDED + (HALF + n) / 2] = fifb_pair(odd[n], odd[n + 1]);
+    }
     for (int32_t i = 0; i < table[FIFB_HEAD_RESONATORS]; i += 2) {
         int32_t *first = table + FIFB_HEAD_WORDS + i * FIFB_BLOCK_WORDS;
         int32_t *second = first + FIFB_BLOCK_WORDS;

@@ -1,23 +1,14 @@
 /* Proves a table safe before a kernel sees it: every index lies inside it, and no accumulator can
  * wrap, whatever the input and the state. */
-#include <stdbool.h>
+#include "fifb_check.h"
 
-#include "fifb_arithmetic.h"
 #include "fifb_kernels.h"
-
-/* Weights on 32-bit values may add up to this before the sum of the products' high words wraps;
- * the rest is room for their rounding. */
-#define WORD_WEIGHT_LIMIT 0xFFFF0000u
-
-static bool within(int32_t value, int32_t least, int32_t most) {
-    return value >= least && value <= most;
-}
 
 static uint32_t magnitude(int32_t value) {
     return value < 0 ? 0u - (uint32_t)value : (uint32_t)value;
 }
 
-static uint64_t total(const int32_t *values, uint32_t count) {
+uint64_t fifb_total(const int32_t *values, uint32_t count) {
     uint64_t sum = 0;
 
     for (uint32_t i = 0; i < count; i++) {
@@ -26,7 +17,7 @@ static uint64_t total(const int32_t *values, uint32_t count) {
     return sum;
 }
 
-static uint32_t total_of_halves(const int32_t *pairs, uint32_t count) {
+uint32_t fifb_total_of_halves(const int32_t *pairs, uint32_t count) {
     uint32_t sum = 0;
 
     for (uint32_t i = 0; i < count; i++) {
@@ -36,40 +27,50 @@ static uint32_t total_of_halves(const int32_t *pairs, uint32_t count) {
 }
 
 static bool direct_record_fits(const int32_t *record) {
-    const uint32_t room = 0xFFFF, rotation = total_of_halves(record + FIFB_DIRECT_ROTATION, 2);
+    const uint32_t room = 0xFFFF, rotation = fifb_total_of_halves(record + FIFB_DIRECT_ROTATION, 2);
 
     return rotation + magnitude(fifb_low(record[FIFB_DIRECT_GAIN])) <= room &&
            rotation + magnitude(fifb_high(record[FIFB_DIRECT_GAIN])) <= room;
 }
 
-static bool wide_record_fits(const int32_t *record) {
-    const uint64_t rotation = total(record + FIFB_WIDE_ROTATION, 2);
+bool fifb_wide_record_fits(const int32_t *record) {
+    const uint64_t rotation = fifb_total(record + FIFB_WIDE_ROTATION, 2);
 
-    return rotation + magnitude(record[FIFB_WIDE_GAIN]) <= WORD_WEIGHT_LIMIT &&
-           rotation + magnitude(record[FIFB_WIDE_GAIN + 1]) <= WORD_WEIGHT_LIMIT;
+    return rotation + magnitude(record[FIFB_WIDE_GAIN]) <= FIFB_WORD_WEIGHT_LIMIT &&
+           rotation + magnitude(record[FIFB_WIDE_GAIN + 1]) <= FIFB_WORD_WEIGHT_LIMIT;
 }
 
 static bool block_record_fits(const int32_t *record, bool real_gains) {
-    return total_of_halves(record + FIFB_BLOCK_COSINES, FIFB_BLOCK / 2) <= 0xFFFF &&
-           total_of_halves(record + FIFB_BLOCK_SINES, FIFB_BLOCK / 2) <= 0xFFFF &&
-           total(record + FIFB_BLOCK_GAIN, 2) <= 0x80000000u &&
-           total(record + FIFB_BLOCK_ROTATION, 2) <= 0xC0000000u &&
-           total(record + FIFB_BLOCK_SHORT_ROTATION, 2) <= 0xC0000000u &&
+    return fifb_total_of_halves(record + FIFB_BLOCK_COSINES, FIFB_BLOCK / 2) <= 0xFFFF &&
+           fifb_total_of_halves(record + FIFB_BLOCK_SINES, FIFB_BLOCK / 2) <= 0xFFFF &&
+           fifb_total(record + FIFB_BLOCK_GAIN, 2) <= 0x80000000u &&
+           fifb_total(record + FIFB_BLOCK_ROTATION, 2) <= 0xC0000000u &&
+           fifb_total(record + FIFB_BLOCK_SHORT_ROTATION, 2) <= 0xC0000000u &&
            !(real_gains && record[FIFB_BLOCK_GAIN + 1] != 0);
 }
 
-static bool head_fits(const int32_t *table) {
+static uint64_t feedback_gains(const int32_t *table) {
+    return (uint64_t)magnitude(table[FIFB_HEAD_FEEDBACK_GAIN]) *
+           (uint32_t)table[FIFB_HEAD_RESONATORS];
+}
+
+bool fifb_wide_head_fits(const int32_t *table) {
     const uint64_t input = magnitude(table[FIFB_HEAD_INPUT_GAIN]);
-    const uint64_t feedback =
-        (uint64_t)magnitude(table[FIFB_HEAD_FEEDBACK_GAIN]) * (uint32_t)table[FIFB_HEAD_RESONATORS];
+
+    return (input << 16) + feedback_gains(table) <= FIFB_WORD_WEIGHT_LIMIT;
+}
+
+static bool head_fits(const int32_t *table) {
+    const uint32_t input = magnitude(table[FIFB_HEAD_INPUT_GAIN]);
 
     switch (table[FIFB_HEAD_KERNEL]) {
     case FIFB_KERNEL_DIRECT:
-        return input + feedback <= 0xFFFF;
+        return input + feedback_gains(table) <= 0xFFFF;
     case FIFB_KERNEL_WIDE:
-        return (input << 16) + feedback <= WORD_WEIGHT_LIMIT;
+        return fifb_wide_head_fits(table);
     default:
-        return input <= 0x3FFF && total_of_halves(table + FIFB_HEAD_SOLVER, FIFB_BLOCK) <= 0x40000;
+        return input <= 0x3FFF &&
+               fifb_total_of_halves(table + FIFB_HEAD_SOLVER, FIFB_BLOCK) <= 0x40000;
     }
 }
 
@@ -81,7 +82,7 @@ static bool records_fit(const int32_t *table) {
     for (int32_t i = 0; fit && i < table[FIFB_HEAD_RESONATORS]; i++) {
         fit = kernel == FIFB_KERNEL_DIRECT ? direct_record_fits(record)
               : kernel == FIFB_KERNEL_WIDE
-                  ? wide_record_fits(record)
+                  ? fifb_wide_record_fits(record)
                   : block_record_fits(record, table[FIFB_HEAD_REAL_GAINS] != 0);
         record += fifb_record_words(kernel);
     }
@@ -96,11 +97,11 @@ static fifb_status check_bands(const int32_t *table, uint32_t at, uint32_t words
         const int32_t first = fifb_low(table[at]), weights = fifb_high(table[at]);
 
         at++;
-        if (first < 0 || !within(weights, 1, table[FIFB_HEAD_RESONATORS] - first) ||
+        if (first < 0 || !fifb_within(weights, 1, table[FIFB_HEAD_RESONATORS] - first) ||
             2 * (uint32_t)weights > words - at) {
             return FIFB_BAD_SHAPE;
         }
-        if (total(table + at, 2 * (uint32_t)weights) > WORD_WEIGHT_LIMIT) {
+        if (fifb_total(table + at, 2 * (uint32_t)weights) > FIFB_WORD_WEIGHT_LIMIT) {
             return FIFB_BAD_RANGE;
         }
         at += 2 * (uint32_t)weights;
@@ -110,14 +111,14 @@ static fifb_status check_bands(const int32_t *table, uint32_t at, uint32_t words
 
 fifb_status fifb_check_table(const int32_t *table, uint32_t words) {
     if (words < FIFB_HEAD_WORDS || table[FIFB_HEAD_FORMAT] != FIFB_TABLE_FORMAT ||
-        !within(table[FIFB_HEAD_KERNEL], FIFB_KERNEL_DIRECT, FIFB_KERNEL_BLOCK)) {
+        !fifb_within(table[FIFB_HEAD_KERNEL], FIFB_KERNEL_DIRECT, FIFB_KERNEL_BLOCK)) {
         return FIFB_BAD_FORMAT;
     }
     const int32_t resonators = table[FIFB_HEAD_RESONATORS];
 
-    if (!within(resonators, 2, FIFB_MAX_RESONATORS) || resonators % 2 != 0 ||
-        !within(table[FIFB_HEAD_BANDS], 1, FIFB_MAX_BANDS) ||
-        !within(table[FIFB_HEAD_HOP], 1, FIFB_MAX_HOP)) {
+    if (!fifb_within(resonators, 2, FIFB_MAX_RESONATORS) || resonators % 2 != 0 ||
+        !fifb_within(table[FIFB_HEAD_BANDS], 1, FIFB_MAX_BANDS) ||
+        !fifb_within(table[FIFB_HEAD_HOP], 1, FIFB_MAX_HOP)) {
         return FIFB_BAD_SHAPE;
     }
     const uint32_t record_words = (uint32_t)resonators * fifb_record_words(table[FIFB_HEAD_KERNEL]);

@@ -13,11 +13,18 @@
 #define FIFB_ASSEMBLY 0
 #endif
 
+#if defined(__ASSEMBLER__) && defined(__linux__)
+/* Without this the linker would make the stack executable, even for an empty file. */
+/* clang-format off */
+.section .note.GNU-stack, "", %progbits
+/* clang-format on */
+#endif
+
 #ifndef __ASSEMBLER__
 #include "fifb.h"
 
-/* Each runs count >= 1 samples and returns the number of steps that saturated. */
-uint32_t fifb_direct_run(int32_t *table, const int16_t *samples, uint32_t count);
+            /* Each runs count >= 1 samples and returns the number of steps that saturated. */
+            uint32_t fifb_direct_run(int32_t *table, const int16_t *samples, uint32_t count);
 uint32_t fifb_wide_run(int32_t *table, const int16_t *samples, uint32_t count);
 
 /* `count` is a multiple of FIFB_BLOCK, or else hop % FIFB_BLOCK with `samples` padded by zeros
@@ -35,7 +42,18 @@ typedef struct {
 void fifb_window_q15(const fifb_windows *windows, fifb_complex *frame);
 void fifb_window_q31(const fifb_windows *windows, fifb_complex *frame);
 
-fifb_status fifb_check_table(const int32_t *table, uint32_t words);
+/* The equaliser's: as the first two, with one output for each sample. */
+uint32_t fifb_sum_run(int32_t *table, const int16_t *samples, uint32_t count, int32_t *output);
+uint32_t fifb_allpass_run(int32_t *table, const int16_t *samples, uint32_t count, int32_t *output);
+
+/* The meter's: runs count >= 1 probes on a block kernel's table. Returns 1 if any saturated. */
+uint32_t fifb_probes_run(const int32_t *bank, const int32_t *probe, uint32_t count,
+                         int32_t *channels);
+
+/* The frames in `count` samples, if the first takes `wanted` of them and each other `hop`. */
+static inline uint32_t fifb_frames_in(uint32_t count, uint32_t wanted, uint32_t hop) {
+    return count < wanted ? 0 : 1 + (count - wanted) / hop;
+}
 
 static inline uint32_t fifb_record_words(int32_t kernel) {
     return kernel == FIFB_KERNEL_BLOCK  ? FIFB_BLOCK_WORDS

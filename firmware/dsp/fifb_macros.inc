@@ -43,7 +43,8 @@
     orr     \entry, \entry, #1
 .endm
 
-/* Ends a loop's steps: fails the build if they are not the size that loop_entry was told. */
+/* Ends a loop's steps: if they are longer than loop_entry was told the build fails, and if they
+ * are shorter the gap is filled with undefined instructions. */
 .macro check_loop loop, steps, bytes
     .org    \loop + (\steps) * (\bytes), 0xDE
 .endm

@@ -14,6 +14,9 @@
 #define FIFB_KERNEL_DIRECT 1
 #define FIFB_KERNEL_WIDE 2
 #define FIFB_KERNEL_BLOCK 3
+#define FIFB_KERNEL_SUM 4 /* fifb_equalizer.h lays out these two */
+#define FIFB_KERNEL_ALLPASS 5
+#define FIFB_KERNEL_METER 6 /* and fifb_meter.h this one */
 
 #define FIFB_HEAD_FORMAT 0
 #define FIFB_HEAD_KERNEL 1
@@ -27,7 +30,8 @@
 #define FIFB_HEAD_REAL_GAINS 9    /* block: 1 if every gain is real, else 0 */
 #define FIFB_HEAD_SOLVER 10       /* block: 8 pairs, the start of the impulse response of 1/D */
 #define FIFB_HEAD_CARRY 10        /* wide: state, the low word of the last product */
-#define FIFB_HEAD_WORDS 18
+#define FIFB_HEAD_FOLDED 18       /* block: state, 8 pairs, the last block's even and odd errors */
+#define FIFB_HEAD_WORDS 26
 
 /* Direct kernel: each a pair (re, im). */
 #define FIFB_DIRECT_STATE 0

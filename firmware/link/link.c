@@ -24,17 +24,28 @@ static uint32_t reply_line_bytes;
 
 static frame_reader reader;
 static link_handler handle;
+static bool (*other_work)(void);
 static link_counts losses;
 static bool in_session;
 
-void link_init(link_handler handler) {
+void link_init(link_handler handler, bool (*meanwhile)(void)) {
     frame_init();
     reader = (frame_reader){.packet = (uint8_t *)&request, .capacity = sizeof request};
     handle = handler;
+    other_work = meanwhile;
     in_session = false;
 }
 
 link_counts link_losses(void) { return losses; }
+
+static void wait_until_sent(void) {
+    while (board_serial_sending()) {
+        board_feed_watchdog(); /* a backlog of repeated requests can take seconds to answer */
+        if (!other_work()) {
+            board_sleep();
+        }
+    }
+}
 
 /* Turns a frame away, leaving the last reply as it is. */
 static void refuse(uint8_t command, uint16_t sequence, uint32_t status) {
@@ -44,7 +55,7 @@ static void refuse(uint8_t command, uint16_t sequence, uint32_t status) {
         uint8_t check[FRAME_CHECK_BYTES];
     } packet = {.start = {{PROTOCOL_VERSION, command | PROTOCOL_REPLY, sequence}, status}};
 
-    board_serial_flush();
+    wait_until_sent();
     board_serial_send(line, frame_encode((uint8_t *)&packet, sizeof packet.start, line));
 }
 
@@ -54,7 +65,7 @@ static void carry_out(uint32_t body_bytes) {
     reply.start.status = handle(&exchange);
     reply.start.head = request.head;
     reply.start.head.command |= PROTOCOL_REPLY;
-    board_serial_flush();
+    wait_until_sent();
     reply_line_bytes =
         frame_encode((uint8_t *)&reply, sizeof reply.start + exchange.reply_bytes, reply_line);
     board_serial_send(reply_line, reply_line_bytes);
@@ -77,7 +88,7 @@ static void answer(uint32_t body_bytes) {
         refuse(head.command, head.sequence, STATUS_NO_SESSION);
     } else if (head.sequence == last) {
         losses.repeated_requests++;
-        board_serial_flush();
+        wait_until_sent();
         board_serial_send(reply_line, reply_line_bytes);
     } else if (head.sequence != (uint16_t)(last + 1)) {
         refuse(head.command, head.sequence, STATUS_OUT_OF_ORDER);

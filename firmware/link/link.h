@@ -3,6 +3,8 @@
 #ifndef LINK_H
 #define LINK_H
 
+#include <stdbool.h>
+
 #include "protocol.h"
 
 /* Bodies are aligned for words. */
@@ -22,7 +24,8 @@ typedef struct {
     uint32_t repeated_requests;
 } link_counts;
 
-void link_init(link_handler handler);
+/* The link calls `meanwhile` whenever it has to wait. It returns whether it found work to do. */
+void link_init(link_handler handler, bool (*meanwhile)(void));
 
 /* Takes bytes from the line, and answers each request that they complete. */
 void link_receive(const uint8_t *bytes, uint32_t count);

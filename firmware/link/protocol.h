@@ -9,6 +9,7 @@
 #define PROTOCOL_REPLY 0x80       /* set in the command of whatever the device sends */
 #define PROTOCOL_MAX_REQUEST 2048 /* bytes of body */
 #define PROTOCOL_MAX_REPLY 4096   /* bytes of body, after the status */
+#define PROTOCOL_MAX_LIVE_RATE 200000
 
 #define COMMAND_DAMAGED 0 /* from the device only: a frame failed its check */
 #define COMMAND_IDENTIFY 1
@@ -17,6 +18,9 @@
 #define COMMAND_RESET 4
 #define COMMAND_PROCESS 5
 #define COMMAND_REPORT 6
+#define COMMAND_GAINS 7
+#define COMMAND_LIVE 8
+#define COMMAND_FETCH 9
 
 #define STATUS_OK 0
 #define STATUS_TABLE_FORMAT 1 /* 1 to 3 are fifb_status */
@@ -30,6 +34,8 @@
 #define STATUS_BAD_LENGTH 9
 #define STATUS_TOO_LARGE 10
 #define STATUS_NO_BANK 11
+#define STATUS_WRONG_MODE 12
+#define STATUS_UNSUPPORTED 13
 
 #define FEATURE_CRYSTAL 1 /* the clock comes from outside the chip, not from its RC oscillator */
 #define FEATURE_PLL 2
@@ -61,6 +67,7 @@ typedef struct {
     uint32_t max_request;
     uint32_t max_reply;
     uint32_t max_table_words;
+    uint32_t sample_clock_hz; /* live mode divides it by a whole number */
     protocol_restart restart;
 } protocol_identity;
 
@@ -74,5 +81,12 @@ typedef struct {
     uint32_t repeated_requests;
     uint32_t stack_bytes;
 } protocol_report;
+
+/* Starts a reply to FETCH. Frames follow, each after a word that numbers it. */
+typedef struct {
+    uint32_t overruns;
+    uint32_t dropped;
+    uint32_t still_queued;
+} protocol_frames;
 
 #endif

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Complexes, Reals
 from .errors import InputError
+from .masks import Mask
 
 Method = Literal["resonator", "fifb", "allpass"]
 _Array = TypeVar("_Array", bound=NDArray[Any])
@@ -41,7 +42,7 @@ class Bank:
 
     `gains` are the thesis's K: those of eq. 3.6 if `method` is "resonator", and otherwise those of
     eq. 2.11. A resonator's mirror image at the negative frequency is implied. With no `bands`,
-    each resonator is a band.
+    each resonator is a band. `mask` holds the limits that the bands were designed to, if any.
     """
 
     sample_rate: float
@@ -49,6 +50,7 @@ class Bank:
     gains: Complexes
     method: Method
     bands: tuple[Band, ...] = ()
+    mask: Mask | None = None
 
     def __post_init__(self) -> None:
         centers = _frozen(check_centers(self.centers, self.sample_rate).copy())
@@ -87,7 +89,14 @@ class Bank:
                 raise InputError(f"the band at {band.center:g} Hz has a bad centre or weight")
 
     def _identity(self) -> tuple[object, ...]:
-        return self.sample_rate, self.method, tuple(self.centers), tuple(self.gains), self.bands
+        return (
+            self.sample_rate,
+            self.method,
+            tuple(self.centers),
+            tuple(self.gains),
+            self.bands,
+            self.mask,
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Bank) and self._identity() == other._identity()

@@ -1,5 +1,6 @@
 """Choices that the command line shows in its help, and so needs without loading numpy."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 
 HOP = 256
@@ -16,3 +17,40 @@ class Kernel(StrEnum):
 class Synthesis(StrEnum):
     ALLPASS = "allpass"
     SUM = "sum"
+
+
+class Weighting(StrEnum):
+    A = "A"
+    C = "C"
+    Z = "Z"
+
+
+class FlashMethod(StrEnum):
+    AUTO = "auto"
+    DRIVE = "drive"
+    OPENOCD = "openocd"
+    PYOCD = "pyocd"
+
+
+class Decimal(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+class TimeUnit(StrEnum):
+    S = "s"
+    MS = "ms"
+    US = "us"
+    NS = "ns"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user can add to what an input file says of itself."""
+
+    sample_rate: float | None = None
+    full_scale: float | None = None
+    channel: str | None = None
+    raw: str | None = None
+    decimal: Decimal | None = None
+    time_unit: TimeUnit | None = None

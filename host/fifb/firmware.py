@@ -12,6 +12,7 @@ from .errors import DeviceError
 
 BOARD = "nucleo_f446re"
 ZIG = (*toolchain.ZIG_CC, *toolchain.CORTEX_M4)
+GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb")
 OPTIONS = (
     *toolchain.WARNINGS,
     *("-Wconversion", "-O2", "-g", "-ffreestanding", "-nostdlib"),

@@ -12,13 +12,14 @@ from fifb.fixed.table import to_q15
 from fifb.io.signals import Signal
 from fifb.reproduce.chapter4 import examples
 from fifb.reproduce.common import structure_three
-from fifb.workflows.verify import compare
+from fifb.workflows.programs import bank_program
+from fifb.workflows.verify import verify
 from tests.support.signals import SPEECH, data_file, db, noise, preset, rms_db, tone, windowed_bank
 
 
 def judge(device, bank, samples, kernel, hop=256):
     signal = Signal.of("test", samples, bank.sample_rate)
-    return compare(device, bank, quantize(bank, hop, kernel), signal, -60)
+    return verify(device, bank_program(bank, hop, kernel), signal, -60)
 
 
 def test_speech_through_the_direct_kernel_is_within_60_db(device):
@@ -41,9 +42,7 @@ def test_the_loudest_band_of_a_piano_note_is_that_note(device, note, hertz):
     bank = preset("piano-88", rate)
     table = quantize(bank, 256).table
     device.load(table)
-    output = table.to_complex(
-        device.process(np.rint(32768 * samples.mean(axis=1)).astype(np.int16))
-    )
+    output = table.decode(device.process(np.rint(32768 * samples.mean(axis=1)).astype(np.int16)))
     assert bank.centers[db((abs(output) ** 2).sum(axis=0)).argmax()] == pytest.approx(hertz)
 
 
@@ -70,6 +69,6 @@ def test_example_one_s_sidelobes_measure_53_db_down(device):
     for lobe in lobes:
         hertz = np.linspace(*bank.centers[lobe : lobe + 2], 101)
         top = hertz[abs(fifb.frequency_response(bank, hertz)[:, band]).argmax()]
-        output = table.to_complex(device.process(to_q15(tone(top, 1, 6400, 0.9))))
+        output = table.decode(device.process(to_q15(tone(top, 1, 6400, 0.9))))
         levels.append(rms_db(output[50:, band] / 0.9))
     assert max(levels) == pytest.approx(-53, abs=0.6)

@@ -95,4 +95,4 @@ def test_requests_that_do_not_fit_are_refused(device):
 def test_the_stack_has_half_to_spare(device, table):
     device.load(table)
     device.process(SAMPLES)
-    assert 200 < device.report().stack_bytes < 1536 / 2
+    assert 200 < device.report().stack_bytes < 2560 / 2

@@ -1,7 +1,9 @@
 """The host's constants are the firmware's."""
 
+import pytest
+
 from fifb import defaults, firmware
-from fifb.fixed import table
+from fifb.fixed import equalizer, meter, table
 from fifb.link import protocol
 from tests.support.programs import defines
 
@@ -23,6 +25,17 @@ def test_the_protocol_is_the_same_on_both_sides():
         for group in (protocol.Command, protocol.Status, protocol.Feature, protocol.Restart)
         for member in group
     }
-    for name in ("VERSION", "BAUD", "REPLY", "MAX_REQUEST", "MAX_REPLY"):
+    for name in ("VERSION", "BAUD", "REPLY", "MAX_REQUEST", "MAX_REPLY", "MAX_LIVE_RATE"):
         python[f"PROTOCOL_{name}"] = getattr(protocol, name)
     assert python == defines(firmware.root() / "link" / "protocol.h")
+
+
+@pytest.mark.parametrize(
+    ("header", "module", "prefixes"),
+    [("fifb_equalizer.h", equalizer, ("EQUALIZER_", "CONTROL_")), ("fifb_meter.h", meter, ("METER_", "CHANNEL_"))],
+)
+def test_the_other_tables_are_laid_out_alike_on_both_sides(header, module, prefixes):
+    c = defines(firmware.root() / "dsp" / header)
+    mirrored = {name: value for name, value in vars(module).items() if name.startswith(prefixes)}
+    assert mirrored
+    assert mirrored == {name: c[f"FIFB_{name}"] for name in mirrored}

@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
-from fifb.defaults import Kernel
+from fifb.defaults import Kernel, Synthesis, Weighting
+from fifb import design
+from fifb.fixed.equalizer import equalizer_table
+from fifb.workflows.programs import meter_program
 from fifb.fixed.quantize import quantize
 from fifb.fixed.table import to_q15
 from fifb.link.targets import connect
@@ -59,3 +62,16 @@ def test_hot_loops_fit_the_flash_cache_and_do_little_but_load_and_multiply(kerne
     for loop in loops:
         assert loop.code_bytes <= 1024
         assert loop.overhead <= (0.5 if kernel is Kernel.DIRECT else 0.15)
+
+
+@pytest.mark.parametrize(("synthesis", "ceiling"), [("allpass", 1340), ("sum", 780)])
+def test_a_31_band_equaliser_fits_while_its_gains_glide(emulator, synthesis, ceiling):
+    bank = design.allpass_bank(np.geomspace(20, 20000, 31), 48000)
+    assert measure(emulator, bank, equalizer_table(bank, 0, Synthesis(synthesis))).total <= ceiling
+
+
+def test_the_third_octave_meter_takes_under_500_cycles_and_16_kb(emulator):
+    program = meter_program(preset("third-octave"), 1.0, Weighting.A)
+    budget = measure(emulator, program.bank, program.table)
+    assert budget.total <= 500
+    assert budget.table_bytes <= 16000

@@ -17,7 +17,7 @@ RATES = [16000, 44100, 48000]
 
 def run(table, samples):
     model = Model(table)
-    return table.to_complex(model.process(to_q15(samples))), model.saturations
+    return table.decode(model.process(to_q15(samples))), model.saturations
 
 
 def error_db(bank, table, samples):

@@ -32,9 +32,9 @@ class Exact:
         _, self.kernel, count, bands, self.hop, _, self.input_gain, self.feedback_gain = words[:8]
         self.solver = halves(words[10:18])
         size = RECORD_WORDS[self.kernel]
-        self.records = [words[18 + i * size :][:size] for i in range(count)]
+        self.records = [words[26 + i * size :][:size] for i in range(count)]
         self.states = [(0, 0)] * count
-        self.bands, rest = [], words[18 + count * size :]
+        self.bands, rest = [], words[26 + count * size :]
         for _ in range(bands):
             first, taps = halves(rest[:1])
             self.bands.append((first, [rest[1 + 2 * k : 3 + 2 * k] for k in range(taps)]))

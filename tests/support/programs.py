@@ -2,13 +2,25 @@
 
 import contextlib
 import hashlib
+import os
+import queue
 import re
+import shutil
 import subprocess
 import sys
+import threading
+
+import pytest
 
 from fifb import firmware
 from fifb_emulator import toolchain
 from fifb_emulator.image import Image
+from fifb.link.device import Device
+from fifb.link.protocol import BAUD
+from fifb.link.session import TIMEOUT
+from fifb_emulator.board import Board
+from fifb_emulator.port import EmulatedPort
+from fifb_emulator.terminal import serve
 
 
 def assemble(body, folder):
@@ -49,3 +61,45 @@ def served_emulator():
             yield process.stdout.readline().strip(), process
         finally:
             process.kill()
+
+
+def need(*programs):
+    """CI installs them all, so there a missing one is a failure."""
+    for program in programs:
+        if not shutil.which(program):
+            missing(f"{program} is not installed")
+
+
+def missing(reason):
+    if os.environ.get("FIFB_TEST_EVERYTHING"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def changed_firmware(folder, file, old, new):
+    """The firmware's image with one edit in its sources."""
+    copy = shutil.copytree(firmware.root(), folder / "firmware")
+    (path,) = copy.rglob(file)
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+    return Image.read(firmware.build(folder=copy).elf)
+
+
+def on_board(image=None, **options):
+    """An emulated board, and the host's view of it."""
+    board = Board(image or Image.read(firmware.build().elf), BAUD, **options)
+    return board, Device(EmulatedPort(board, TIMEOUT), "the board")
+
+
+@contextlib.contextmanager
+def served_board(watch, image=None, **options):
+    """Yields a pseudo-terminal's path. `watch(board)` runs all the while, and True unplugs it."""
+    board = Board(image or Image.read(firmware.build().elf), BAUD, **options)
+    ports, done = queue.Queue(), threading.Event()
+    thread = threading.Thread(target=serve, args=(board, ports.put, lambda: done.is_set() or watch(board)))
+    thread.start()
+    try:
+        yield ports.get(timeout=30)
+    finally:
+        done.set()
+        thread.join()

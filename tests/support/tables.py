@@ -1,8 +1,15 @@
 """Tables of random coefficients, as large as the firmware's checks allow."""
 
+import functools
+
 import numpy as np
 
-from fifb.defaults import Kernel
+from fifb.defaults import Kernel, Synthesis, Weighting
+from fifb.fixed.equalizer import equalizer_table
+from fifb.fixed.meter import meter_table
+from fifb.fixed.quantize import quantize
+from fifb.metering import plan
+from tests.support.signals import preset, windowed_bank
 from fifb.fixed import table
 
 
@@ -49,3 +56,19 @@ def extreme_table(seed, kernel, resonators, hop):
         weights = _sharing(rng, 2 * rng.integers(1, count - first + 1), table.WORD_WEIGHT_LIMIT, 32)
         bands.append((int(first), weights[::2] + 1j * weights[1::2]))
     return table.assemble(kernel, hop, head, records, bands)
+
+
+@functools.cache
+def table_for_every_kernel():
+    """Small designed tables, by name."""
+    allpass, windowed = preset("thesis-16"), windowed_bank()
+    gains = np.linspace(-12, 9, 16)
+    return {
+        "direct": quantize(windowed, 37, Kernel.DIRECT).table,
+        "wide": quantize(allpass, 9, Kernel.WIDE).table,
+        "block, real": quantize(windowed, 40, Kernel.BLOCK).table,
+        "block, complex": quantize(allpass, 23, Kernel.BLOCK).table,
+        "sum": equalizer_table(allpass, gains, Synthesis.SUM),
+        "allpass": equalizer_table(allpass, gains, Synthesis.ALLPASS),
+        "meter": meter_table(plan(windowed, 0.016, Weighting.A))[0],
+    }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..core import Core
 from ..errors import EmulatorError
+from .adc import Adc1, AdcCommon, Pin, Tim2
 from .clocks import Flash, Pwr, Rcc
 from .dma import Dma
 from .gpio import GpioA
@@ -20,6 +21,7 @@ class Wiring:
     """What is connected to the chip."""
 
     line: Line
+    pin: Pin
     external_clock: bool = True
 
 
@@ -33,12 +35,21 @@ class Chip:
         self._cycles = core.cycles
         self.rcc, self.pwr, self.flash = Rcc(self), Pwr(self), Flash(self)
         self.system, self.watchdog = SystemControl(self), Watchdog(self)
-        self.gpioa, self.dma1 = GpioA(self), Dma(self, 1)
+        self.gpioa, self.dma1, self.dma2 = GpioA(self), Dma(self, 1), Dma(self, 2)
+        self.tim2, self.adc_common, self.adc = Tim2(self), AdcCommon(self), Adc1(self)
         self.usart = Usart2(self)
-        self._sources = (self.usart, self.usart.receiver, self.usart.sender)
+        self._sources = (self.usart, self.usart.receiver, self.usart.sender, self.adc.stream)
         self.peripherals: list[Peripheral] = [
             *(self.rcc, self.pwr, self.flash, self.system, self.watchdog, Dwt(self), Debug(self)),
-            *(self.gpioa, self.dma1, *self._sources),
+            *(
+                self.gpioa,
+                self.dma1,
+                self.dma2,
+                self.tim2,
+                self.adc_common,
+                self.adc,
+                *self._sources,
+            ),
         ]
         self._registers = {
             peripheral.base + offset: (peripheral, name)
@@ -70,6 +81,7 @@ class Chip:
         then, self.now = self.now, now
         self.system.advance(now)
         self.usart.advance(then, now)
+        self.adc.advance(now)
 
     def interrupted(self) -> bool:
         """Whether an enabled interrupt is pending."""
@@ -78,4 +90,9 @@ class Chip:
         return self.system.interrupted
 
     def next_event(self) -> float:
-        return min(self.system.next_tick, self.watchdog.expires, self.usart.next_event())
+        return min(
+            self.system.next_tick,
+            self.watchdog.expires,
+            self.usart.next_event(),
+            self.adc.next_event(),
+        )

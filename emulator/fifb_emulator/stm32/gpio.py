@@ -15,3 +15,7 @@ class GpioA(Peripheral):
         mode = bits(self.values["MODER"], 2 * pin, 2)
         if (mode, bits(self.values["AFRL"], 4 * pin, 4)) != (2, function):
             raise EmulatorError(f"{user} needs PA{pin} set to alternate function {function}")
+
+    def need_analog(self, pin: int, user: str) -> None:
+        if bits(self.values["MODER"], 2 * pin, 2) != 3:
+            raise EmulatorError(f"{user} needs PA{pin} in analog mode")

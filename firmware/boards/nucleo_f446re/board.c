@@ -48,16 +48,23 @@ uint32_t board_cycles(void) { return CORE_DWT_CYCCNT; }
 
 void board_feed_watchdog(void) { IWDG_KR = WATCHDOG_FEED; }
 
-uint32_t sleep_ticks(void) { return ticks; }
+uint32_t board_sample_clock_hz(void) {
+    return clocks.apb1_hz < clocks.core_hz ? 2 * clocks.apb1_hz : clocks.apb1_hz;
+}
+
+uint32_t count_ticks(void) {
+    if (CORE_ICSR & CORE_ICSR_PENDSTSET) {
+        CORE_ICSR = CORE_ICSR_PENDSTCLR;
+        ticks++;
+    }
+    return ticks;
+}
 
 /* Whatever happens after these acknowledgements stays pending and ends the next WFI at once, so
  * the caller can look for work and then sleep without a race. */
 void board_sleep(void) {
     __asm__ volatile("dsb\n\twfi" ::: "memory");
-    if (CORE_ICSR & CORE_ICSR_PENDSTSET) {
-        CORE_ICSR = CORE_ICSR_PENDSTCLR;
-        ticks++;
-    }
+    count_ticks();
     serial_acknowledge();
     CORE_NVIC_ICPR(0) = 0xFFFFFFFF;
     CORE_NVIC_ICPR(1) = 0xFFFFFFFF;

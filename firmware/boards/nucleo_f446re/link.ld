@@ -19,7 +19,7 @@ SECTIONS
 
     .stack (NOLOAD) : {
         stack_bottom = .;
-        . += 1536;
+        . += 2560;
         stack_top = .;
     } > RAM
 

@@ -24,8 +24,8 @@ void serial_acknowledge(void);
 
 protocol_restart startup_restart(void);
 
-/* Counts the 10 ms ticks that board_sleep has seen. */
-uint32_t sleep_ticks(void);
+/* Acknowledges the 10 ms tick, and returns how many it has seen. */
+uint32_t count_ticks(void);
 
 static inline void wake_on(uint32_t irq) { CORE_NVIC_ISER(irq / 32) = BIT(irq % 32); }
 

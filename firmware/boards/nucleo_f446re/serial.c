@@ -14,6 +14,7 @@ _Static_assert(RING_BYTES >= 3 * PROTOCOL_MAX_REQUEST, "room for a request and i
 
 static uint8_t ring[RING_BYTES];
 static uint32_t ring_read;
+static uint32_t send_tick;
 static bool has_dma;
 
 static bool start_receiving(void) {
@@ -88,18 +89,14 @@ void board_serial_send(const uint8_t *bytes, uint32_t count) {
     DMA1_S6CR = DMA1_S6CR_CHSEL(DMA_CHANNEL) | DMA1_S6CR_DIR(TO_PERIPHERAL) | DMA1_S6CR_MINC |
                 DMA1_S6CR_TCIE;
     DMA1_S6CR |= DMA1_S6CR_EN;
+    send_tick = count_ticks();
 }
 
-void board_serial_flush(void) {
-    const uint32_t start = sleep_ticks();
-
-    while (DMA1_S6CR & DMA1_S6CR_EN) {
-        if (sleep_ticks() - start > SEND_TICKS) {
-            DMA1_S6CR &= ~DMA1_S6CR_EN;
-            wait_for(&DMA1_S6CR, DMA1_S6CR_EN, 0);
-            return;
-        }
-        board_feed_watchdog(); /* a ring full of repeated requests can take seconds to answer */
-        board_sleep();
+bool board_serial_sending(void) {
+    if ((DMA1_S6CR & DMA1_S6CR_EN) && count_ticks() - send_tick > SEND_TICKS) {
+        DMA1_S6CR &= ~DMA1_S6CR_EN;
+        wait_for(&DMA1_S6CR, DMA1_S6CR_EN, 0);
+        return false;
     }
+    return (DMA1_S6CR & DMA1_S6CR_EN) != 0;
 }

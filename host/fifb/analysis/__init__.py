@@ -1,5 +1,6 @@
 """What a bank does: its shape, its sensitivities, and the effects of a finite word length."""
 
+from .compliance import mask_margins
 from .formulations import run_formulation
 from .noise import limit_cycles, roundoff_noise
 from .sensitivity import Sensitivity, sensitivity
@@ -16,6 +17,7 @@ __all__ = [
     "band_zeros",
     "group_delay",
     "limit_cycles",
+    "mask_margins",
     "round_coefficients",
     "roundoff_noise",
     "run_formulation",

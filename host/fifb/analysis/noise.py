@@ -68,4 +68,4 @@ def limit_cycles(bank: Bank, kernel: str, *, hop: int = HOP) -> Reals:
     silence = np.zeros(max(_BURST, 8 * hop), dtype=np.int16)
     for _ in range(decay_samples(bank) * 3 // 2 // silence.size + 1):
         model.process(silence)
-    return decibels(abs(table.to_complex(model.process(silence))).max(axis=0))
+    return decibels(abs(table.decode(model.process(silence))).max(axis=0))

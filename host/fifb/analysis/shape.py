@@ -23,7 +23,7 @@ class Shape:
     crossover_db: Reals
     """The gain where this band and the next are equal."""
     sidelobe_db: Reals
-    """The highest gain beyond the resonators next to the band's own, at either sign of frequency."""
+    """The highest gain beyond the resonators next to the band's own, at either sign."""
 
 
 def band_shapes(bank: Bank) -> Shape:

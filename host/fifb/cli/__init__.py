@@ -12,7 +12,8 @@ from typing import Annotated
 import typer
 
 from ..errors import DeviceError, InputError
-from . import boards, designing, running
+from . import boards, console, designing, judging, measuring, running
+from .options import expand_groups
 
 app = typer.Typer(
     help="Verified fixed-point filter banks for microcontrollers.",
@@ -22,17 +23,23 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    judging.demo,
     designing.design,
     designing.inspect,
     running.run,
-    running.verify,
-    running.budget,
-    running.profile,
-    running.demo,
-    designing.reproduce,
+    judging.verify,
+    judging.budget,
+    judging.profile,
+    measuring.levels,
+    measuring.mains,
+    running.equalize,
+    boards.export,
+    boards.flash,
+    boards.live,
     boards.emulate,
+    designing.reproduce,
 ):
-    app.command()(command)
+    app.command()(expand_groups(command))
 
 
 @app.callback(invoke_without_command=True)
@@ -51,7 +58,8 @@ def main(arguments: list[str] | None = None) -> int:
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        return int(app(arguments, prog_name="fifb", standalone_mode=False) or 0)
+        with console.warnings_as_notices():
+            return int(app(arguments, prog_name="fifb", standalone_mode=False) or 0)
     except typer.TyperException as error:
         return _fail(f"{error.format_message()} (see --help)", 2)
     except InputError as error:

@@ -7,10 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from ..bank import Bank
+from typing import Any
 
 _MARKS = {True: "pass", False: "FAIL", None: "skip"}
 
@@ -30,19 +27,6 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def load_bank(name: str, sample_rate: float | None) -> "Bank":
-    """Loads a bank, and shows any warning from its design as a notice."""
-    from ..io.banks import load
-
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        bank = load(name, sample_rate)
-    for warning in caught:
-        if warning.category is UserWarning:
-            notice(str(warning.message))
-    return bank
-
-
 def check_plot(path: Path | None, *inputs: Path) -> None:
     from ..io.files import check_output
 
@@ -52,6 +36,23 @@ def check_plot(path: Path | None, *inputs: Path) -> None:
 
 def notice(message: str) -> None:
     print(f"fifb: {message}", file=sys.stderr)
+
+
+def warn_of_saturations(count: int) -> None:
+    if count:
+        notice(f"warning: {count} saturations spoil the output; lower the input")
+
+
+@contextlib.contextmanager
+def warnings_as_notices() -> Iterator[None]:
+    """Shows the library's warnings once each, but keeps a failure to its one line."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for message in dict.fromkeys(
+        str(each.message) for each in caught if each.category is UserWarning
+    ):
+        notice(message)
 
 
 def check_lines(checks: Iterable[tuple[str, bool | None, str]]) -> list[str]:
@@ -87,7 +88,7 @@ def span(values: Iterable[float] | None, style: str = "z.1f") -> str:
 
 
 @contextlib.contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     """A bar that shows only on a terminal, and leaves nothing behind."""
     from rich.console import Console
     from rich.progress import Progress

@@ -33,13 +33,13 @@ def design(
 ) -> None:
     """Design a bank, and print a summary."""
     from ..analysis import band_shapes
-    from ..io.banks import save
+    from ..io.banks import load, save
     from ..io.files import check_output
 
     if output:
         check_output(output, [".json"], [bank])
     console.check_plot(plot)
-    designed = console.load_bank(bank, sample_rate)
+    designed = load(bank, sample_rate)
     shape = band_shapes(designed)
     if plot:
         from ..report import figures
@@ -82,10 +82,11 @@ def inspect(
     as_json: Json = False,
 ) -> None:
     """Analyse a bank's shape, sensitivities, noise and headroom."""
+    from ..io.banks import load
     from ..workflows import inspect as workflow
 
     console.check_plot(plot)
-    found = workflow.inspect(console.load_bank(bank, sample_rate), band, bits, hop)
+    found = workflow.inspect(load(bank, sample_rate), band, bits, hop)
     result = found.as_dict(at or [])
     if plot:
         from ..report.figures import save_figure
@@ -114,6 +115,9 @@ def _band_table(found: "Inspection", frequencies: list[float]) -> list[str]:
     }
     if found.transients:
         columns["settling ms"] = (1e3 * found.transients.settling_s, ".4g")
+    if found.classes and found.margins_db is not None:
+        columns["class"] = (np.array([str(each or "none") for each in found.classes]), "")
+        columns["mask margin dB"] = (found.margins_db, ".2f")
     for hertz in frequencies:
         gains = frequency_response(bank, hertz)[0]
         columns[f"dB at {hertz:g}"] = (decibels(gains), "z.2f")

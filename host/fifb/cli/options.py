@@ -1,23 +1,26 @@
 """Arguments and options that several commands share."""
 
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..defaults import MAX_HOP, Kernel
+from ..defaults import MAX_HOP, Decimal, Kernel, Reading, Synthesis, TimeUnit, Weighting
 
-BankName = Annotated[
-    str,
-    Argument(
-        metavar="BANK",
-        help="A spec (.toml), a designed bank (.json), or a preset: thesis-16, piano-88.",
-    ),
-]
-Input = Annotated[Path, Argument(metavar="INPUT", help="A sound file.")]
+BANK_HELP = (
+    "A spec (.toml), a designed bank (.json), or a preset: thesis-16, piano-88, third-octave, "
+    "octave, mains-50, mains-60."
+)
+INPUT_HELP = "A sound file, a .npy array, raw PCM, or a logger's CSV or text."
+
+BankName = Annotated[str, Argument(metavar="BANK", help=BANK_HELP)]
+Input = Annotated[Path, Argument(metavar="INPUT", help=INPUT_HELP)]
 SampleRate = Annotated[
-    float | None,
-    Option(help="Hz. A preset is designed for the input's rate, or else for this one."),
+    float | None, Option(help="Hz, for a preset, a spec or an input that has no rate of its own.")
 ]
 Hop = Annotated[int, Option(min=1, max=MAX_HOP, help="Samples from one output frame to the next.")]
 KernelChoice = Annotated[
@@ -27,16 +30,83 @@ KernelChoice = Annotated[
         "By default the fastest that suits the bank and the hop."
     ),
 ]
-Target = Annotated[str, Option(help="float, emulator, a serial port or a pyserial URL.")]
-DeviceTarget = Annotated[str, Option(help="emulator, a serial port or a pyserial URL.")]
-Channel = Annotated[
-    int | None, Option(help="The channel to use, counted from 0. By default, the mean of all.")
-]
-FullScale = Annotated[
-    float, Option(help="The input value that counts as full scale, for raw counts or other units.")
+Target = Annotated[str, Option(help="float, emulator, auto, a serial port or a pyserial URL.")]
+DeviceTarget = Annotated[str, Option(help="emulator, auto, a serial port or a pyserial URL.")]
+Gains = Annotated[
+    list[str] | None,
+    Option("--gain", metavar="HZ=DB", help="The gain of the band nearest HZ; may be repeated."),
 ]
 Clock = Annotated[
     float | None, Option(help="The processor's clock in Hz. By default the device's.")
 ]
 Plot = Annotated[Path | None, Option(help="Draw it to this .png, .svg or .pdf.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+
+
+@dataclasses.dataclass(frozen=True)
+class Choice:
+    """What to make of a bank: band outputs, an equaliser or a meter."""
+
+    hop: Annotated[
+        int | None, Option(min=1, max=MAX_HOP, help="Samples between frames; 256 by default.")
+    ] = None
+    kernel: KernelChoice = None
+    synthesis: Annotated[Synthesis | None, Option(help="Make it an equaliser of this kind.")] = None
+    gain: Gains = None
+    meter: Annotated[bool, Option("--meter", help="Make it a level meter.")] = False
+    interval: Annotated[
+        float | None, Option(help="The meter's seconds between frames; 1 by default.")
+    ] = None
+    weighting: Annotated[
+        Weighting | None, Option(case_sensitive=False, help="Of the meter's total; Z by default.")
+    ] = None
+
+
+_GROUPS: dict[type, dict[str, Any]] = {
+    Choice: Choice.__annotations__,
+    Reading: {
+        "sample_rate": SampleRate,
+        "channel": Annotated[
+            str | None,
+            Option(
+                help="A channel, counted from 0, or a column's name. A sound file's are averaged."
+            ),
+        ],
+        "full_scale": Annotated[
+            float | None,
+            Option(help="The input value that counts as 1, for counts or other units."),
+        ],
+        "raw": Annotated[str | None, Option(help="The format of raw PCM, as in s16le or f32bex2.")],
+        "decimal": Annotated[Decimal | None, Option(help="A text file's decimal mark.")],
+        "time_unit": Annotated[TimeUnit | None, Option(help="The unit of a text file's times.")],
+    },
+}
+
+
+def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows typer an option for each field, where a command takes a `Reading` or a `Choice`."""
+    signature = inspect.signature(command)
+    groups = {
+        p.name: p.annotation for p in signature.parameters.values() if p.annotation in _GROUPS
+    }
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        p.replace(kind=keyword) for p in signature.parameters.values() if p.name not in groups
+    ]
+    parameters += [
+        inspect.Parameter(name, keyword, default=getattr(group, name), annotation=annotation)
+        for group in groups.values()
+        for name, annotation in _GROUPS[group].items()
+    ]
+
+    @functools.wraps(command)
+    def expanded(**given: Any) -> None:
+        built = {
+            parameter: group(**{name: given.pop(name) for name in _GROUPS[group]})
+            for parameter, group in groups.items()
+        }
+        command(**given, **built)
+
+    expanded.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {p.name: p.annotation for p in parameters}
+    return expanded

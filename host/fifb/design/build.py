@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 from ..arrays import Reals
 from ..bank import Bank, check_centers
 from ..errors import InputError
+from ..masks import Mask, iec_mask
 from . import interpolation, resonator
 from .allpass import allpass_bank
+from .octaves import bands_between, octave_bank
 from .spacing import guard_centers, shares, spaced_centers
-from .spec import Spec
+from .spec import MaskSpec, Spec
 from .windows import apply_windows
 
+_NO_CENTERS = "a spec needs either centers = [...] or range = [low, high]"
 _RANGE_KEYS = {"spacing", "bands_per_octave", "count", "reference"}
 _PLACING_KEYS = {"centers", "range", "nyquist", "guards"} | _RANGE_KEYS
 _GAIN_KEYS = {
@@ -125,6 +128,8 @@ _RULES: dict[str, dict[str, tuple[Callable[[_Request], Bank], set[str]]]] = {
 
 def build(spec: Spec, sample_rate: float) -> Bank:
     """Designs `spec` for `sample_rate`."""
+    if spec.mask:
+        return _from_mask(spec, spec.mask, sample_rate)
     if spec.method == "resonator" and spec.poles is not None:
         _refuse(
             spec, _PLACING_KEYS | _GAIN_KEYS - {"poles"} | {"rule"}, "a bank given by its poles"
@@ -141,6 +146,27 @@ def _refuse(spec: Spec, keys: set[str], what: str) -> None:
     for key in sorted(keys):
         if getattr(spec, key) != Spec.model_fields[key].default:
             raise InputError(f"{key} does not apply to {what}")
+
+
+def _from_mask(spec: Spec, given: MaskSpec, sample_rate: float) -> Bank:
+    used = {"format_version", "sample_rate", "centers", "range", "bands_per_octave", "mask"}
+    _refuse(spec, set(Spec.model_fields) - used, "a bank that is designed to a mask")
+    fraction, own = spec.bands_per_octave, (given.ratios, given.least_db, given.most_db)
+    if fraction is None or fraction % 1:
+        raise InputError("a mask needs a whole number of bands_per_octave")
+    if given.performance_class and not any(own):
+        mask = iec_mask(int(fraction), given.performance_class)
+    elif not given.performance_class and all(own):
+        mask = Mask(int(fraction), *(tuple(values or ()) for values in own))
+    else:
+        raise InputError("a mask needs either a class, or ratios, least_db and most_db")
+    if (spec.range is None) == (spec.centers is None):
+        raise InputError(_NO_CENTERS)
+    if spec.range:
+        return octave_bank(
+            bands_between(spec.range[0], spec.range[1], sample_rate, mask), sample_rate, mask
+        )
+    return octave_bank(sorted(spec.centers or ()), sample_rate, mask)
 
 
 def _from_centers(spec: Spec, sample_rate: float) -> Bank:
@@ -185,7 +211,7 @@ def _listed_centers(spec: Spec, sample_rate: float) -> Reals:
         _refuse(spec, _RANGE_KEYS, "a list of centers; give a range instead")
         centers = np.array(spec.centers, dtype=float)
     else:
-        raise InputError("a spec needs either centers = [...] or range = [low, high]")
+        raise InputError(_NO_CENTERS)
     if (highest := centers.max(initial=0)) >= sample_rate / 2:
         hint = "; nyquist = true puts a resonator there" if highest == sample_rate / 2 else ""
         raise InputError(

@@ -1,13 +1,19 @@
 """Banks that have names."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ..bank import Bank
+from ..errors import InputError
+from ..masks import iec_mask
 from .allpass import allpass_bank
 from .build import build
+from .octaves import bands_between, octave_bank
+from .resonator import even_bank
+from .spacing import guard_centers
 from .spec import Spec
 
 
@@ -28,7 +34,29 @@ def _piano_88(sample_rate: float) -> Bank:
     return build(Spec(spacing="musical", range=[27.5, 4186.0]), sample_rate)
 
 
+def _octaves(fraction: int, low: float, high: float, sample_rate: float) -> Bank:
+    mask = iec_mask(fraction, 1)
+    return octave_bank(bands_between(low, high, sample_rate, mask), sample_rate, mask)
+
+
+def _mains(fundamental: float, sample_rate: float) -> Bank:
+    """Up to the 50th harmonic, with guards, and a resonator at 0 Hz to keep any offset out."""
+    harmonics = fundamental * np.arange(1, 51)
+    harmonics = harmonics[harmonics <= sample_rate / 2 - fundamental / 4]
+    if not harmonics.size:
+        raise InputError(
+            f"{fundamental:g} Hz mains need a sample rate of {2.5 * fundamental:g} Hz or more"
+        )
+    centers = np.append(0, harmonics)
+    bank = even_bank(np.append(centers, guard_centers(centers, sample_rate)[1]), sample_rate)
+    return replace(bank, bands=bank.bands[1 : centers.size])
+
+
 PRESETS = {
     "thesis-16": Preset(_thesis_16, 12800),
     "piano-88": Preset(_piano_88, 48000),
+    "third-octave": Preset(partial(_octaves, 3, 20, 20000), 48000),
+    "octave": Preset(partial(_octaves, 1, 31.5, 16000), 48000),
+    "mains-50": Preset(partial(_mains, 50), 8000),
+    "mains-60": Preset(partial(_mains, 60), 8000),
 }

@@ -23,7 +23,7 @@ _SCALES: dict[str, tuple[_Warp, _Warp]] = {
     "bark": (lambda f: f / (1960 + f), lambda b: 1960 * b / (1 - b)),
     "erb": (lambda f: np.log1p(0.00437 * f), lambda e: np.expm1(e) / 0.00437),
 }
-_GUARD_GROWTH = 1.3
+_GUARD_GROWTH = 1.45
 _SLACK = 0.01  # of a step, so that an end given in round figures, such as 4186 Hz, is included
 
 

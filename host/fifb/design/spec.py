@@ -38,6 +38,13 @@ class WindowSpec(Strict):
     crossover_db: Annotated[float, Field(ge=-60, le=60)] | None = None
 
 
+class MaskSpec(Strict):
+    performance_class: Literal[1, 2] | None = Field(None, alias="class")
+    ratios: list[Positive] | None = None
+    least_db: list[float] | None = None
+    most_db: list[float] | None = None
+
+
 class Spec(Strict):
     format_version: Literal[1] = 1
     method: Method = "resonator"
@@ -63,3 +70,4 @@ class Spec(Strict):
     maximally_flat: bool = False
 
     window: WindowSpec | None = None
+    mask: MaskSpec | None = None

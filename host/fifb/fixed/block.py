@@ -25,7 +25,7 @@ _MODELLED_BLOCKS = 7  # before a short one; more would hardly change the checks
 
 # Takes a block to its even and odd parts, by distance from the middle.
 _LATE, _EARLY = np.eye(BLOCK)[_HALF:], np.eye(BLOCK)[_HALF - 1 :: -1]
-_FOLD = np.vstack([_LATE + _EARLY, _LATE - _EARLY])
+FOLD = np.vstack([_LATE + _EARLY, _LATE - _EARLY])
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class _Integers:
     update: Complexes
     gains: Complexes
     state_scales: Reals
+    fold_scale: float
 
 
 def _scale(bank: Bank, ranges: Ranges) -> _Integers:
@@ -77,6 +78,7 @@ def _scale(bank: Bank, ranges: Ranges) -> _Integers:
         rounded(waves * wave_scales[:, None], 16),
         rounded(per_range / needed, 32),
         state_scales,
+        fold_scale,
     )
 
 
@@ -88,9 +90,9 @@ def _step(numbers: _Integers, rotations: Complexes, length: int) -> Step:
     """The kernel's arithmetic without its rounding, and the noise that the rounding adds."""
     scales = np.tile(numbers.state_scales, 2)
     by_wave = linalg.block_diag(numbers.predict.real.T, numbers.predict.imag.T)
-    coarse_to_sums = _FOLD.T @ by_wave / _SUM_STEP
+    coarse_to_sums = FOLD.T @ by_wave / _SUM_STEP
     solve = np.tril(linalg.toeplitz(numbers.solver)) * (np.arange(BLOCK) < length)[:, None]
-    sums_to_folded = _FOLD @ solve / _SOLVER_STEP
+    sums_to_folded = FOLD @ solve / _SOLVER_STEP
     turn = loop.multiplication(rotations / 2.0**31)
     correlate = linalg.block_diag(numbers.update.real, numbers.update.imag)
     from_folded = turn @ loop.multiplication(numbers.gains / 2.0**32) @ correlate / scales[:, None]
@@ -140,4 +142,5 @@ def quantize(bank: Bank, ranges: Ranges, hop: int) -> Core:
         state_scales=numbers.state_scales,
         to_outputs=np.exp(-1j * (_HALF - 0.5) * loop.angles(bank)),
         step=functools.reduce(Step.then, steps),
+        folded_scale=numbers.fold_scale,
     )

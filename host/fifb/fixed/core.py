@@ -40,6 +40,8 @@ class Core:
     to_outputs: Complexes
     """Turns each state into the h of the recursion."""
     step: Step
+    folded_scale: float = 0.0
+    """The block kernel's integer for a folded error of 1."""
 
 
 class OutOfRange(Exception):

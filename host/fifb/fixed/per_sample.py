@@ -1,10 +1,12 @@
 """Coefficients for the direct and wide kernels, which differ in little but their word length."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from .. import loop
+from ..arrays import Complexes, Integers
 from ..bank import Bank
 from ..defaults import Kernel
 from . import table
@@ -12,20 +14,32 @@ from .core import ROUNDING, Core, OutOfRange, Step
 from .headroom import Ranges
 
 _MOST_HEADROOM = 64
-_SPARE = 2  # the wide kernel has bits to spend on signals that are worse than usual
+_SPARE = 2  # a 32-bit state has bits to spend on signals that are worse than usual
 
 
-def quantize(bank: Bank, ranges: Ranges, kernel: Kernel) -> Core:
-    wide = kernel is Kernel.WIDE
-    bits, spare = (32, _SPARE) if wide else (16, 1)
-    one = 2.0 ** (bits - 1)
+@dataclass(frozen=True)
+class Scaling:
+    """Rotations and gains are integers. The ranges are in full scales."""
+
+    input_gain: int
+    feedback_gain: int
+    rotations: Complexes
+    gains: Complexes
+    error_range: float
+    state_range: float
+
+    def records(self) -> Integers:
+        values = np.stack([0 * self.gains, self.rotations, self.gains], axis=1)
+        return table.parts(values).reshape(self.gains.size, -1)
+
+
+def scale(bank: Bank, ranges: Ranges, bits: int, error_shift: int) -> Scaling:
+    """For states of `bits` bits, and an error whose range is 2^error_shift over the input gain."""
+    one, spare = 2.0 ** (bits - 1), _SPARE if bits > 16 else 1
     rotations = table.rounded(loop.phasors(loop.angles(bank)) * one, bits)
     gains = loop.error_gains(bank)
-
-    # The error's range is its accumulator's over the input gain.
-    accumulator = 2 ** (table.WIDE_ERROR_BITS - 16 if wide else table.DIRECT_ERROR_SHIFT)
-    input_gain = max(math.floor(accumulator / (spare * ranges.error)), 1)
-    error_range = accumulator / input_gain
+    input_gain = max(math.floor(2**error_shift / (spare * ranges.error)), 1)
+    error_range = 2**error_shift / input_gain
 
     # The states get more room if they need it, or else z·h + g·e could wrap.
     room = np.minimum(2 - (abs(rotations.real) + abs(rotations.imag)) / one, 1) * 0.999
@@ -35,26 +49,34 @@ def quantize(bank: Bank, ranges: Ranges, kernel: Kernel) -> Core:
     if needed.max() > _MOST_HEADROOM or feedback_gain * (gains.size + 1) + input_gain > 0xFFFE:
         raise OutOfRange(int(needed.argmax()), needed.max())
     state_range = feedback_gain / input_gain
-    gain_scale = one * error_range / state_range
-    gains = table.rounded(gains * gain_scale, bits)
+    gains = table.rounded(gains * one * error_range / state_range, bits)
+    return Scaling(
+        input_gain, feedback_gain << bits - 16, rotations, gains, error_range, state_range
+    )
 
-    records = table.parts(np.stack([0 * gains, rotations, gains], axis=1)).reshape(gains.size, -1)
-    inputs = loop.stacked(gains / gain_scale)[:, None]
+
+def quantize(bank: Bank, ranges: Ranges, kernel: Kernel) -> Core:
+    wide = kernel is Kernel.WIDE
+    bits, shift = (32, table.WIDE_ERROR_BITS - 16) if wide else (16, table.DIRECT_ERROR_SHIFT)
+    one, scaling = 2.0 ** (bits - 1), scale(bank, ranges, bits, shift)
+    state_range, error_range = scaling.state_range, scaling.error_range
+    gains = scaling.gains / one * state_range / error_range
+    inputs = loop.stacked(gains)[:, None]
     if wide:  # two rounded products and a dithered one; each state rounded on its way to the sum
         state_noise = 4 * (2 * state_range / one) ** 2
-        error_noise = gains.size / (input_gain * table.Q15) ** 2
+        error_noise = gains.size / (scaling.input_gain * table.Q15) ** 2
     else:
         state_noise, error_noise = (state_range / one) ** 2, (error_range / one) ** 2
     return Core(
         head={
-            table.HEAD_INPUT_GAIN: input_gain,
-            table.HEAD_FEEDBACK_GAIN: feedback_gain << 16 * wide,
+            table.HEAD_INPUT_GAIN: scaling.input_gain,
+            table.HEAD_FEEDBACK_GAIN: scaling.feedback_gain,
         },
-        records=records if wide else table.pairs(records),
+        records=scaling.records() if wide else table.pairs(scaling.records()),
         state_scales=np.full(gains.size, 2.0**31 / state_range),
         to_outputs=np.ones(gains.size, dtype=complex),
         step=Step(
-            loop.transition(rotations / one, gains / gain_scale),
+            loop.transition(scaling.rotations / one, gains),
             inputs,
             ROUNDING * (state_noise * np.eye(inputs.size) + error_noise * inputs @ inputs.T),
         ),

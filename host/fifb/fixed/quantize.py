@@ -4,8 +4,6 @@ import contextlib
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from .. import loop
 from ..arrays import Complexes, check_hop
 from ..bank import Bank
@@ -15,7 +13,7 @@ from . import block, headroom, per_sample, table
 from .core import Core, OutOfRange
 from .quality import Quality, Unstable, judge
 
-TOLERANCE_DBFS = {Kernel.DIRECT: -60.0, Kernel.WIDE: -70.0, Kernel.BLOCK: -70.0}
+TOLERANCE_DBFS = dict.fromkeys(table.KERNEL_NUMBERS, -70.0) | {Kernel.DIRECT: -60.0}
 """The error against the float reference that each kernel is held to."""
 GAIN_TOLERANCE_DB = 0.25
 DEVICE_WORDS = 12288
@@ -109,9 +107,7 @@ def _attempt(
 def _assemble(bank: Bank, hop: int, kernel: Kernel, core: Core, weights: Complexes) -> table.Table:
     """Gives the output as many fraction bits as the band with the largest weights allows."""
     weights = weights * 2.0**32 / core.state_scales
-    sizes = abs(np.hstack([weights.real, weights.imag]))
-    room = min(0.99 * table.WORD_WEIGHT_LIMIT / sizes.sum(axis=1).max(), 2.0**31 / sizes.max())
-    bits = min(math.floor(math.log2(room)), 30)
+    bits = table.fraction_bits(weights, 30)
     weights = table.rounded(weights * 2.0**bits, 32)
     bands = [
         (band.first, row[band.first : band.first + len(band.weights)])

@@ -1,5 +1,6 @@
-"""A bank's table, as firmware/dsp/fifb_table.h lays it out. A test holds the two together."""
+"""Tables, as firmware/dsp/fifb_table.h lays them out. A test holds the two together."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Complexes, Integers, Reals
-from ..defaults import Kernel
+from ..defaults import Kernel, Synthesis
 
 Words: TypeAlias = NDArray[np.int32]
 Samples: TypeAlias = NDArray[np.int16]
@@ -16,8 +17,24 @@ TABLE_FORMAT = 0x01424646
 MAX_RESONATORS = 512
 MAX_BANDS = 512
 BLOCK = 16
-KERNEL_NUMBERS = {Kernel.DIRECT: 1, Kernel.WIDE: 2, Kernel.BLOCK: 3}
-RECORD_WORDS = {Kernel.DIRECT: 3, Kernel.WIDE: 6, Kernel.BLOCK: 25}
+METER = "meter"
+KERNEL_NUMBERS: dict[str, int] = {
+    Kernel.DIRECT: 1,
+    Kernel.WIDE: 2,
+    Kernel.BLOCK: 3,
+    Synthesis.SUM: 4,
+    Synthesis.ALLPASS: 5,
+    METER: 6,
+}
+RECORD_WORDS: dict[str, int] = {
+    Kernel.DIRECT: 3,
+    Kernel.WIDE: 6,
+    Kernel.BLOCK: 25,
+    Synthesis.SUM: 8,
+    Synthesis.ALLPASS: 10,
+}
+LEVELS = ("leq", "fast", "slow", "fast_max", "fast_min", "slow_max", "slow_min")
+"""What a meter's frame holds for each band."""
 
 HEAD_FORMAT = 0
 HEAD_KERNEL = 1
@@ -29,7 +46,7 @@ HEAD_INPUT_GAIN = 6
 HEAD_FEEDBACK_GAIN = 7
 HEAD_REAL_GAINS = 9
 HEAD_SOLVER = 10
-HEAD_WORDS = 18
+HEAD_WORDS = 26
 
 DIRECT_ERROR_SHIFT = 6
 WIDE_ERROR_BITS = 23
@@ -50,7 +67,7 @@ class Table:
     words: Words
 
     @property
-    def kernel(self) -> Kernel:
+    def kernel(self) -> str:
         return next(k for k, number in KERNEL_NUMBERS.items() if number == self.words[HEAD_KERNEL])
 
     @property
@@ -61,27 +78,55 @@ class Table:
     def bands(self) -> int:
         return int(self.words[HEAD_BANDS])
 
-    def to_complex(self, frames: Words) -> Complexes:
-        """Frames × bands × (re, im) from a kernel, as complex numbers with a full scale of 1."""
+    @property
+    def engine(self) -> str:
+        """Which part of the C library runs it: "bank", "equalizer" or "meter"."""
+        if isinstance(self.kernel, Kernel):
+            return "bank"
+        return METER if self.kernel == METER else "equalizer"
+
+    @property
+    def frame_shape(self) -> tuple[int, ...]:
+        """In words. An equaliser's frame is one sample."""
+        shapes = {"bank": (self.bands, 2), METER: (self.bands + 1, len(LEVELS))}
+        return shapes.get(self.engine, ())
+
+    @property
+    def frame_bytes(self) -> int:
+        return 4 * math.prod(self.frame_shape)
+
+    def decode(self, frames: Words) -> Complexes:
+        """A kernel's frames with a full scale of 1. A bank's become complex, frames × bands."""
         scaled = frames * 2.0 ** -int(self.words[HEAD_OUTPUT_BITS])
-        return np.asarray(scaled.view(complex)[..., 0])
+        return scaled.view(complex)[..., 0] if self.engine == "bank" else scaled
+
+
+def make_head(
+    kernel: str, resonators: int, bands: int, hop: int, fields: dict[int, ArrayLike], size: int
+) -> Integers:
+    """`fields` are the kernel's own, by position."""
+    head = np.zeros(size, dtype=np.int64)
+    head[:HEAD_OUTPUT_BITS] = TABLE_FORMAT, KERNEL_NUMBERS[kernel], resonators, bands, hop
+    for position, values in fields.items():
+        head[position : position + np.size(values)] = values
+    return head
+
+
+def join(*pieces: ArrayLike) -> Table:
+    return Table(np.concatenate([np.ravel(piece) for piece in pieces]).astype("<i4"))
 
 
 def assemble(
-    kernel: Kernel,
+    kernel: str,
     hop: int,
     head: dict[int, ArrayLike],
     records: Integers,
     bands: list[tuple[int, Complexes]],
 ) -> Table:
-    """`head` has the kernel's own fields by position. A band is its first resonator and weights."""
+    """A bank's table. Each band is its first resonator and its weights."""
     padded = np.pad(records, ((0, len(records) % 2), (0, 0)))
-    start = np.zeros(HEAD_WORDS, dtype=np.int64)
-    start[:HEAD_OUTPUT_BITS] = TABLE_FORMAT, KERNEL_NUMBERS[kernel], len(padded), len(bands), hop
-    for position, values in head.items():
-        start[position : position + np.size(values)] = values
-    entries = [np.append(first | w.size << 16, parts(w)) for first, w in bands]
-    return Table(np.concatenate([start, padded.ravel(), *entries]).astype("<i4"))
+    entries = (np.append(first | w.size << 16, parts(w)) for first, w in bands)
+    return join(make_head(kernel, len(padded), len(bands), hop, head, HEAD_WORDS), padded, *entries)
 
 
 def rounded(values: NDArray[Any], bits: int) -> NDArray[Any]:
@@ -100,6 +145,13 @@ def parts(values: Complexes) -> Integers:
 def pairs(halves: NDArray[Any]) -> Integers:
     """Packs the last axis, two int16 to a word."""
     return np.ascontiguousarray(halves, dtype="<i2").view("<i4").astype(np.int64)
+
+
+def fraction_bits(weights: Complexes, most: int) -> int:
+    """How far rows of weights on 32-bit values can be scaled up before a row's sum could wrap."""
+    sizes = abs(np.hstack([weights.real, weights.imag]))
+    room = min(0.99 * WORD_WEIGHT_LIMIT / sizes.sum(axis=1).max(), 2.0**31 / sizes.max())
+    return min(math.floor(math.log2(room)), most)
 
 
 def to_q15(samples: Reals) -> Samples:

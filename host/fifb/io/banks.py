@@ -4,6 +4,7 @@ import difflib
 import json
 import os
 import tomllib
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from ..design.build import build
 from ..design.presets import PRESETS
 from ..design.spec import Pair, Spec, Strict
 from ..errors import InputError
+from ..masks import Mask
 from .files import read_text, replacing
 
 FORMAT_VERSION = 1
@@ -29,6 +31,13 @@ class _BandEntry(Strict):
     weights: list[Pair]
 
 
+class _MaskEntry(Strict):
+    bands_per_octave: int
+    ratios: list[float]
+    least_db: list[float]
+    most_db: list[float]
+
+
 class _BankFile(Strict):
     format_version: int
     method: Method
@@ -39,6 +48,7 @@ class _BankFile(Strict):
         default_factory=list
     )  # for readers; they follow from the rest
     bands: list[_BandEntry] = pydantic.Field(default_factory=list)
+    mask: _MaskEntry | None = None
 
 
 def load(source: str | os.PathLike[str], sample_rate: float | None = None) -> Bank:
@@ -80,6 +90,8 @@ def save(bank: Bank, path: str | os.PathLike[str]) -> None:
             for band in bank.bands
         ],
     }
+    if mask := bank.mask:
+        content["mask"] = dict(zip(_MaskEntry.model_fields, astuple(mask), strict=True))
     lines = ",\n".join(f'  "{key}": {_lines(value)}' for key, value in content.items())
     with replacing(Path(path)) as scratch:
         scratch.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
@@ -119,7 +131,11 @@ def _read_bank(text: str, sample_rate: float | None) -> Bank:
         for entry in stored.bands
     )
     gains = np.array([complex(*pair) for pair in stored.gains])
-    bank = Bank(stored.sample_rate, np.array(stored.centers), gains, stored.method, bands)
+    mask = None
+    if given := stored.mask:
+        limits = map(tuple, (given.ratios, given.least_db, given.most_db))
+        mask = Mask(given.bands_per_octave, *limits)
+    bank = Bank(stored.sample_rate, np.array(stored.centers), gains, stored.method, bands, mask)
     if bank.method != "resonator" and (radius := abs(bank.poles).max()) > 1 + 1e-12:
         raise InputError(f"its gains make it unstable, with a pole of radius {radius:.6g}")
     return bank

@@ -4,10 +4,12 @@ import codecs
 import contextlib
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import IO
 
-from ..errors import InputError
+from ..errors import DeviceError, InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,10 +46,14 @@ def text_encoding(path: Path) -> str:
     return "utf-8"
 
 
+def check_size(path: Path, limit: int) -> None:
+    if (size := check_readable(path)) > limit:
+        raise InputError(f"{path} has {size} bytes, more than the limit of {limit >> 20} MiB")
+
+
 def read_text(path: Path, limit: int) -> str:
     """Only keys and numbers matter in our files, so bytes of a legacy code page are let through."""
-    if (size := check_readable(path)) > limit:
-        raise InputError(f"{path} has {size} bytes, more than the limit of {limit}")
+    check_size(path, limit)
     return path.read_text(encoding=text_encoding(path), errors="replace")
 
 
@@ -76,3 +82,29 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+
+
+@contextlib.contextmanager
+def spooled(
+    path: Path, finish: Callable[[Path, list[IO[bytes]], bool], None], count: int = 1
+) -> Iterator[list[IO[bytes]]]:
+    """Scratch streams, which `finish(file, streams, partial)` makes into `path` at the end.
+
+    If the device fails first, what it had sent is kept under another name, and marked as partial.
+    """
+    with replacing(path) as scratch, contextlib.ExitStack() as stack:
+        spools: list[IO[bytes]] = [
+            stack.enter_context(tempfile.TemporaryFile(dir=scratch.parent)) for _ in range(count)
+        ]
+        try:
+            yield spools
+        except DeviceError as error:
+            if not spools[0].tell():
+                raise
+            kept = path.with_suffix(f".partial{path.suffix}")
+            with replacing(kept) as file:
+                finish(file, spools, True)
+            raise DeviceError(
+                f"{error}; what was received is in {kept}, marked as partial"
+            ) from error
+        finish(scratch, spools, False)

@@ -2,7 +2,6 @@
 
 import contextlib
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -12,8 +11,7 @@ import numpy as np
 
 from ..arrays import Complexes, Reals
 from ..bank import Bank
-from ..errors import DeviceError
-from .files import replacing
+from .files import spooled
 
 FORMAT_VERSION = 1
 SUFFIXES = (".npz", ".csv")
@@ -27,37 +25,18 @@ def frame_times(first: int, count: int, hop: int, sample_rate: float) -> Reals:
     )
 
 
-def partial_path(path: Path) -> Path:
-    return path.with_suffix(f".partial{path.suffix}")
-
-
 @contextlib.contextmanager
 def result_file(path: Path, bank: Bank, hop: int) -> Iterator[Callable[[Complexes], object]]:
-    """Yields a function that takes frames. The file appears only once they have all come.
-
-    If the device fails, what it had sent is kept under another name, and marked as partial.
-    """
+    """Yields a function that takes frames. See `spooled` for when the file appears."""
     write = _write_npz if path.suffix.lower() == ".npz" else _write_csv
-    with replacing(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
 
-        def finish(file: Path, partial: bool) -> int:
-            frames = spool.tell() // (16 * len(bank.bands))
-            spool.seek(0)
-            write(file, spool, frames, bank, hop, partial)
-            return frames
+    def finish(file: Path, spools: list[IO[bytes]], partial: bool) -> None:
+        frames = spools[0].tell() // (16 * len(bank.bands))
+        spools[0].seek(0)
+        write(file, spools[0], frames, bank, hop, partial)
 
-        try:
-            yield lambda frames: spool.write(np.ascontiguousarray(frames, dtype="<c16").data)
-        except DeviceError as error:
-            if not spool.tell():
-                raise
-            with replacing(partial_path(path)) as kept:
-                count = finish(kept, True)
-            raise DeviceError(
-                f"{error}; the {count} frames received are in {partial_path(path)}, marked as "
-                "partial"
-            ) from error
-        finish(scratch, False)
+    with spooled(path, finish) as (spool,):
+        yield lambda frames: spool.write(np.ascontiguousarray(frames, dtype="<c16").tobytes())
 
 
 def _write_npz(
@@ -100,4 +79,4 @@ def _write_csv(
             times = frame_times(first, len(values), hop, bank.sample_rate)
             np.savetxt(file, np.column_stack([times, values]), fmt="%.12g", delimiter=",")
         if partial:
-            file.write("# partial: the device failed before the end of the input\n")
+            file.write("# partial: the run stopped before the end of its input\n")

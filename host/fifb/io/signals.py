@@ -21,11 +21,13 @@ class Signal:
     source: Callable[[], Iterator[Reals]]
     """Yields samples × channels, from the start each time it is called."""
     full_scale: float = 1.0
+    columns: tuple[str, ...] = ()
+    """The channels' names, if it is a table."""
 
     @classmethod
     def of(cls, name: str, samples: Reals, sample_rate: float) -> "Signal":
         """A signal held in memory, as samples or as samples × channels."""
-        columns = samples.reshape(len(samples), -1)
+        columns = samples.reshape(len(samples), -1 if samples.size else 1)
         rows = max(BLOCK_VALUES // columns.shape[1], 1)
 
         def source() -> Iterator[Reals]:
@@ -46,12 +48,26 @@ class Signal:
         if not position:
             raise InputError(f"{self.name} is empty: it holds no samples")
 
-    def mono(self, channel: int | None) -> "Signal":
-        """One channel, counted from 0, or else the mean of them all."""
-        if channel is not None and not 0 <= channel < self.channels:
+    def _channel_number(self, choice: str | None) -> int | None:
+        names = [name.casefold() for name in self.columns]
+        if choice is None and len(names) > 1:
             raise InputError(
-                f"{self.name} has no channel {channel}: it has {self.channels}, counted from 0"
+                f"{self.name} has {len(names)} columns of values ({', '.join(self.columns)}): "
+                "choose one with --channel, by name or counting from 0, or give --channel mean"
             )
+        if choice is None or choice == "mean":
+            return None
+        if choice.isdecimal() and int(choice) < self.channels:
+            return int(choice)
+        if choice.casefold() in names:
+            return names.index(choice.casefold())
+        raise InputError(
+            f"{self.name} has no channel {choice}: it has {self.channels}, counted from 0"
+        )
+
+    def mono(self, choice: str | None) -> "Signal":
+        """One channel, by number or name, or else the mean of them all."""
+        channel = self._channel_number(choice)
 
         def source() -> Iterator[Reals]:
             for block in self.source():
@@ -59,7 +75,7 @@ class Signal:
                     mixed = block.mean(axis=1) if channel is None else block[:, channel]
                 yield mixed[:, None]
 
-        return replace(self, channels=1, source=source)
+        return replace(self, channels=1, source=source, columns=())
 
     def within_full_scale(self) -> "Signal":
         """For fixed point: refuses to be read if any sample would have to be clipped."""

@@ -3,13 +3,26 @@
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import DeviceError, InputError
 from ..fixed.table import Samples, Table, Words
 from .protocol import Command, Identity, Report, Status
 from .session import Port, Refused, Session
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """The counts are from the start of live mode."""
+
+    numbers: NDArray[np.uint32]
+    frames: Words
+    overruns: int
+    dropped: int
+    still_queued: int
 
 
 class Device:
@@ -26,6 +39,12 @@ class Device:
     def retries(self) -> int:
         """Requests that had to be sent again."""
         return self._session.retries
+
+    @property
+    def table(self) -> Table:
+        if self._table is None:
+            raise DeviceError(f"no bank has been loaded into {self.name}")
+        return self._table
 
     def _identify(self) -> Identity:
         return Identity.unpack(self._sized(Command.IDENTIFY, Identity.LAYOUT.size))
@@ -71,24 +90,46 @@ class Device:
     def report(self) -> Report:
         return Report.unpack(self._sized(Command.REPORT, Report.LAYOUT.size))
 
+    def set_gains(self, gains: Words) -> None:
+        self.request(Command.GAINS, gains.astype("<i4").tobytes())
+
     def stream(self, samples: Samples) -> Iterator[Words]:
-        """Runs Q15 samples, and yields each reply's frames × bands × (re, im) as it arrives."""
-        if self._table is None:
-            raise DeviceError(f"no bank has been loaded into {self.name}")
-        hop, bands = self._table.hop, self._table.bands
-        most_frames = self.identity.max_reply // (8 * bands)
-        start = 0
+        """Runs Q15 samples, and yields each reply's frames as it arrives."""
+        table, start = self.table, 0
+        hop, most_frames = table.hop, self.identity.max_reply // table.frame_bytes
         while start < samples.size:
             count = min(self.identity.max_request // 2, most_frames * hop - self._position)
             if self._position + count >= hop:  # ending on a frame keeps the kernel's blocks whole
                 count -= (self._position + count) % hop
             piece = samples[start : start + count].astype("<i2")
             frames, position = divmod(self._position + piece.size, hop)
-            reply = self._sized(Command.PROCESS, 8 * bands * frames, piece.tobytes())
+            reply = self._sized(Command.PROCESS, frames * table.frame_bytes, piece.tobytes())
             self._position, start = position, start + count
-            yield np.frombuffer(reply, "<i4").reshape(frames, bands, 2)
+            yield np.frombuffer(reply, "<i4").reshape(frames, *table.frame_shape)
 
     def process(self, samples: Samples) -> Words:
         """All of `stream` at once."""
-        empty = np.empty((0, self._table.bands if self._table else 0, 2), np.int32)
-        return np.concatenate([empty, *self.stream(samples)])
+        return np.concatenate(
+            [np.empty((0, *self.table.frame_shape), np.int32), *self.stream(samples)]
+        )
+
+    def start_live(self, divider: int) -> None:
+        """Runs the bank from silence on the device's own input, until `stop_live`."""
+        self.request(Command.LIVE, struct.pack("<I", divider))
+
+    def fetch(self) -> Fetched:
+        """The oldest live frames that have not been fetched."""
+        words = np.frombuffer(self.request(Command.FETCH), "<i4")
+        slots = words[3:].reshape(-1, 1 + self.table.frame_bytes // 4)
+        frames = slots[:, 1:].reshape(-1, *self.table.frame_shape)
+        overruns, dropped, still_queued = words[:3].tolist()
+        return Fetched(slots[:, 0].astype(np.uint32), frames, overruns, dropped, still_queued)
+
+    def stop_live(self) -> int:
+        """Returns the saturation count. It works even if a request was interrupted half-way."""
+        self._identify()
+        return self.report().saturations
+
+    def pause(self, seconds: float) -> None:
+        """Lets the device's own time pass, which on the emulator is not the wall clock's."""
+        self._session.pause(seconds)

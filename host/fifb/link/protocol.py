@@ -15,6 +15,7 @@ BAUD = 921600
 REPLY = 0x80
 MAX_REQUEST = 2048
 MAX_REPLY = 4096
+MAX_LIVE_RATE = 200000
 
 _HEAD = struct.Struct("<BBH")
 _WORD = struct.Struct("<I")
@@ -28,6 +29,9 @@ class Command(IntEnum):
     RESET = 4
     PROCESS = 5
     REPORT = 6
+    GAINS = 7
+    LIVE = 8
+    FETCH = 9
 
 
 class Status(IntEnum):
@@ -43,6 +47,8 @@ class Status(IntEnum):
     BAD_LENGTH = 9
     TOO_LARGE = 10
     NO_BANK = 11
+    WRONG_MODE = 12
+    UNSUPPORTED = 13
 
 
 class Feature(IntFlag):
@@ -93,11 +99,12 @@ class Identity:
     max_request: int
     max_reply: int
     max_table_words: int
+    sample_clock_hz: int
     restart: int
     fault_status: int
     fault_pc: int
 
-    LAYOUT = struct.Struct("<16s16s9I")
+    LAYOUT = struct.Struct("<16s16s10I")
 
     @classmethod
     def unpack(cls, body: bytes) -> "Identity":

@@ -4,6 +4,7 @@ One request is open at a time, which is the flow control. It is sent again, with
 number, until its reply arrives; the device answers a repeat from memory.
 """
 
+import contextlib
 import random
 import struct
 import time
@@ -24,6 +25,10 @@ _LONGEST_FRAME = 2 * MAX_REPLY
 class Port(Protocol):
     """The part of pyserial's interface that the link uses. Reads must time out after TIMEOUT."""
 
+    @property
+    def timeout(self) -> float | None: ...
+    @timeout.setter
+    def timeout(self, seconds: float | None) -> None: ...
     @property
     def in_waiting(self) -> int: ...
     def read(self, size: int = 1, /) -> bytes: ...
@@ -53,12 +58,8 @@ class Session:
     def request(self, command: Command, body: bytes = b"") -> bytes:
         """The body of the device's reply."""
         self._sequence = (self._sequence + 1) & 0xFFFF
-        try:
+        with self._connection():
             reply = self._exchange(Packet(command, self._sequence, body))
-        except OSError as error:
-            raise DeviceError(
-                f"lost the connection to {self.name}; was it unplugged? ({error})"
-            ) from error
         if reply.version != VERSION:
             raise DeviceError(
                 f"{self.name} speaks protocol version {reply.version}, and this fifb speaks "
@@ -68,6 +69,21 @@ class Session:
         if status != Status.OK:
             raise Refused(self.name, command, status)
         return reply.body[4:]
+
+    def pause(self, seconds: float) -> None:
+        with self._connection():
+            self._port.timeout = seconds
+            self._received += self._port.read(1)
+            self._port.timeout = TIMEOUT
+
+    @contextlib.contextmanager
+    def _connection(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise DeviceError(
+                f"lost the connection to {self.name}; was it unplugged? ({error})"
+            ) from error
 
     def _exchange(self, request: Packet) -> Packet:
         line, silences, noisy = request.encode(), 0, False

@@ -5,6 +5,7 @@ import errno
 import sys
 from collections.abc import Iterator
 
+import numpy as np
 import serial
 
 from fifb_emulator.board import Board
@@ -14,37 +15,53 @@ from fifb_emulator.port import EmulatedPort
 
 from .. import firmware
 from ..errors import DeviceError, InputError
+from ..io.signals import Signal
 from .device import Device
+from .discovery import find_board
 from .protocol import BAUD
 from .session import TIMEOUT
 
 EMULATOR = "emulator"
+AUTO = "auto"
 FLOAT = "float"
 _WRITE_TIMEOUT = 2.0
 
 
 @contextlib.contextmanager
-def emulated_board() -> Iterator[Board]:
-    """A board that runs this fifb's firmware. Whatever goes wrong on it becomes a DeviceError."""
+def emulated_board(analog: Signal | None = None) -> Iterator[Board]:
+    """A board that runs this fifb's firmware. Whatever goes wrong on it becomes a DeviceError.
+
+    `analog` is on its ADC pin, over and over, one sample for each conversion.
+    """
     try:
-        yield Board(Image.read(firmware.build().elf), BAUD)
+        yield Board(
+            Image.read(firmware.build().elf), BAUD, analog=_codes(analog) if analog else None
+        )
     except (EmulatorError, ToolchainError) as error:
         raise DeviceError(f"emulator: {error}") from error
 
 
 @contextlib.contextmanager
-def connect(target: str) -> Iterator[Device]:
-    """The device at "emulator", or at a serial port or pyserial URL."""
+def connect(target: str, analog: Signal | None = None) -> Iterator[Device]:
+    """The device at "emulator", "auto", a serial port or pyserial URL."""
     if target == FLOAT:
         raise InputError(
-            "this needs a device: --target must be emulator or a serial port, not float"
+            "this needs a device: --target must be emulator, auto or a serial port, not float"
         )
     if target == EMULATOR:
-        with emulated_board() as board:
+        with emulated_board(analog) as board:
             yield Device(EmulatedPort(board, TIMEOUT), "the emulator")
     else:
-        with open_port(target) as port:
-            yield Device(port, target)
+        name = find_board().device if target == AUTO else target
+        with open_port(name) as port:
+            yield Device(port, name)
+
+
+def _codes(signal: Signal) -> Iterator[bytes]:
+    """What a 12-bit ADC makes of a signal whose full scale spans its range."""
+    while True:
+        for block in signal.within_full_scale().blocks():
+            yield np.clip(np.rint(2048 * block[:, 0] + 2048), 0, 4095).astype("<u2").tobytes()
 
 
 def open_port(name: str) -> serial.Serial:

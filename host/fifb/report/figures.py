@@ -1,6 +1,7 @@
 """What every plot shares. Figures are made without pyplot, so no window system is needed."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from .. import response
 from ..arrays import Reals, decibels
 from ..bank import Bank
 from ..io.files import replacing
+from ..synthesis import system_response
 
 _DPI = 110
 
@@ -85,4 +87,27 @@ def draw_responses(axes: Axes, bank: Bank, title: str = "Band responses") -> Non
 def response_figure(bank: Bank) -> Figure:
     figure, (axes,) = new_figure(height=4)
     draw_responses(axes, bank)
+    return figure
+
+
+def equalizer_figure(bank: Bank, changes: Mapping[int, Reals], synthesis: str) -> Figure:
+    """The response for each setting of the gains in dB, by the sample that it starts at."""
+    figure, (gain, phase) = new_figure(2)
+    hertz = plot_frequencies(bank)[1:]
+    for sample, gains_db in changes.items():
+        system = system_response(bank, hertz, 10 ** (gains_db / 20), synthesis)
+        (line,) = gain.plot(hertz, decibels(system), label=f"from {sample / bank.sample_rate:g} s")
+        gain.plot(bank.centers, np.maximum(gains_db, -60), ".", color=line.get_color())
+        phase.plot(hertz, np.degrees(np.unwrap(np.angle(system))))
+    low, high = gain.get_ylim()
+    gain.set(
+        ylim=(max(min(low, -1), -65), max(high, 1)),
+        ylabel="Gain (dB)",
+        title=f"Equaliser, {synthesis} synthesis",
+    )
+    phase.set(ylabel="Phase (degrees)")
+    for axes in (gain, phase):
+        frequency_axis(axes, bank)
+    if len(changes) > 1:
+        gain.legend()
     return figure

@@ -5,7 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import analysis, response
+from ..analysis.compliance import tone_gains
 from ..arrays import Complexes, decibels
+from ..bank import Bank
+from ..masks import Mask
 from ..workflows.inspect import Inspection
 from . import figures
 
@@ -64,9 +67,32 @@ def _draw_overflow(axes: Axes, found: Inspection) -> None:
     axes.set(ylabel="× full scale", title="L1 overflow bounds")
 
 
+def _draw_mask(whole: Axes, passband: Axes, bank: Bank, mask: Mask) -> None:
+    """All the bands on top of each other."""
+    hertz, reach = figures.plot_frequencies(bank)[1:], 1.3 * mask.ratios[-1]
+    gains, ratios = tone_gains(bank, hertz), np.sort([*mask.corners(), 1 / reach, reach])
+    least, most = mask.limits(ratios)
+    for axes, span, depth, title in (
+        (whole, reach, 100, "Every band against the mask"),
+        (passband, mask.edge**1.25, 6, "The passband"),
+    ):
+        axes.plot(hertz[:, None] / bank.band_centers, gains, color="C0", linewidth=0.5, alpha=0.6)
+        axes.fill_between(ratios, -least, 20, color="firebrick", alpha=0.2, linewidth=0)
+        axes.fill_between(
+            ratios, -np.minimum(most, 200), -200, color="firebrick", alpha=0.2, linewidth=0
+        )
+        axes.set(xscale="log", xlim=(1 / span, span), ylim=(-depth, depth / 8), ylabel="Gain (dB)")
+        axes.set(xlabel="Frequency over the centre's", title=title)
+        ticks = np.geomspace(1 / span, span, 5)
+        axes.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
+        axes.minorticks_off()
+
+
 def inspection_figure(found: Inspection) -> Figure:
     bank, name = found.bank, f"{found.bank.band_centers[found.band]:.5g} Hz band"
-    figure, panels = figures.new_figure(4, 2, height=3)
+    figure, panels = figures.new_figure(5 if bank.mask else 4, 2, height=3)
+    if bank.mask:
+        _draw_mask(panels.pop(0), panels.pop(0), bank, bank.mask)
     magnitude, plane, phase, delay, sensitivities, word_length, kernels, overflow = panels
     figures.draw_responses(magnitude, bank)
     marked = {"poles": (bank.poles, "x"), "zeros": (analysis.band_zeros(bank, found.band), "o")}

@@ -18,7 +18,10 @@ _RANGE_DB = 80
 
 
 def _draw_spectrogram(axes: Axes, verdict: Verdict, levels: Reals, title: str) -> None:
-    centers, seconds = verdict.bank.band_centers, verdict.samples / verdict.bank.sample_rate
+    centers, seconds = (
+        verdict.program.bank.band_centers,
+        verdict.samples / verdict.program.bank.sample_rate,
+    )
     top = 10 * np.ceil(max(verdict.reference_db.max(), -60) / 10)
     image = axes.imshow(
         levels.T,
@@ -37,13 +40,18 @@ def _draw_spectrogram(axes: Axes, verdict: Verdict, levels: Reals, title: str) -
 
 
 def _draw_errors(axes: Axes, verdict: Verdict) -> None:
-    centers, noise = verdict.bank.band_centers, verdict.quantized.quality.noise_dbfs
+    centers, noise = verdict.program.bank.band_centers, verdict.program.noise_dbfs
     axes.plot(centers, verdict.error_dbfs, "o", markersize=3.5, label="measured")
-    axes.plot(centers, noise, color="grey", linewidth=1, label="predicted round-off")
+    if noise is not None:
+        axes.plot(centers, noise, color="grey", linewidth=1, label="predicted round-off")
     axes.axhline(verdict.tolerance_dbfs, color="firebrick", linewidth=1, label="limit")
-    figures.frequency_axis(axes, verdict.bank)
+    figures.frequency_axis(axes, verdict.program.bank)
     top = max(verdict.tolerance_dbfs, verdict.error_dbfs.max()) + 12
-    axes.set(ylim=(noise.min() - 10, top), ylabel="dBFS", title="Error against the float reference")
+    axes.set(
+        ylim=(max(axes.get_ylim()[0] - 5, -150), top),
+        ylabel="dBFS",
+        title="Error against the float reference",
+    )
     axes.legend(loc="upper left", ncols=3, frameon=False)
 
 
@@ -81,7 +89,7 @@ def _figures(verdict: Verdict) -> dict[str, Figure]:
     errors, (axes,) = figures.new_figure()
     _draw_errors(axes, verdict)
     made = {
-        "Band responses": figures.response_figure(verdict.bank),
+        "Band responses": figures.response_figure(verdict.program.bank),
         "Spectrograms of the target and the float reference": spectrograms,
         "Error in each band": errors,
     }
@@ -96,19 +104,14 @@ def write_page(path: Path, verdict: Verdict, bank_name: str, input_name: str) ->
     templates = jinja2.Environment(loader=jinja2.PackageLoader(__package__, "."), autoescape=True)
     page = templates.get_template("verification.html").render(
         verdict=verdict,
-        table=verdict.quantized.table,
+        bank=verdict.program.bank,
         bank_name=bank_name,
         input_name=input_name,
         images={
             caption: base64.b64encode(figures.png(figure)).decode()
             for caption, figure in _figures(verdict).items()
         },
-        bands=zip(
-            verdict.bank.band_centers,
-            verdict.error_dbfs,
-            verdict.quantized.quality.noise_dbfs,
-            strict=True,
-        ),
+        bands=zip(verdict.program.bank.band_centers, verdict.error_dbfs, strict=True),
     )
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")

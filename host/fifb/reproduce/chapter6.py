@@ -80,9 +80,10 @@ def _third_octaves(record: Record) -> None:
         synthesis.noise_gain(design.fifb_bank(octave_centers(16, 3), 1, 0.85)),
         0,
         at_most=True,
-        erratum="Section 6.4 promises reconstruction for any bank, which holds in exact arithmetic. "
-        "Double precision allows the noise gain shown as published, and this bank is far beyond "
-        "it.",
+        erratum=(
+            "Section 6.4 promises reconstruction for any bank, which holds in exact arithmetic. "
+            "The limit shown is double precision's, and this bank is far beyond it."
+        ),
     )
     filters = synthesis.synthesis_filters(bank)
     record.figure("6.9", {"Third-octave analysis": responses(bank)})

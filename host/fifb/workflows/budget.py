@@ -8,6 +8,8 @@ import numpy as np
 from ..bank import Bank
 from ..errors import DeviceError, InputError
 from ..fixed import table as layout
+from ..fixed.equalizer import blank_equalizer
+from ..fixed.meter import inner_table
 from ..fixed.table import Samples, Table
 from ..link.device import Device
 from ..link.protocol import Feature, Report
@@ -75,19 +77,25 @@ def counts_cycles(device: Device) -> bool:
 
 
 def noise_frames(hop: int, samples: int = _SAMPLES) -> Samples:
-    """A few whole frames of input. Any will do, since no kernel's time depends on its data."""
-    count = math.ceil(min(samples, 64 * hop) / hop) * hop
-    return np.random.default_rng(0).integers(-8192, 8192, count, dtype=np.int16)
+    """Whole frames of input. Any will do, since no kernel's time depends on its data."""
+    return np.random.default_rng(0).integers(-8192, 8192, math.ceil(samples / hop) * hop, np.int16)
 
 
 def exercise(device: Device, table: Table, samples: int = _SAMPLES) -> Report:
+    """An equaliser is measured at its slowest, while its gains glide."""
     device.load(table)
-    device.process(noise_frames(table.hop, samples))
+    if table.engine == "equalizer":
+        device.set_gains(np.zeros(table.bands, np.int32))
+    device.process(noise_frames(table.hop, min(samples, 64 * max(table.hop, 8))))
     return device.report()
 
 
 def blank_table(like: Table, resonators: int) -> Table:
     """A table that takes the same path through its kernel, with one band and only zeros."""
+    if like.engine == "equalizer":
+        return blank_equalizer(like.kernel, resonators)
+    if like.engine == "meter":
+        like = inner_table(like)
     records = np.zeros((resonators, layout.RECORD_WORDS[like.kernel]), dtype=np.int64)
     head = {layout.HEAD_REAL_GAINS: like.words[layout.HEAD_REAL_GAINS]}
     hop = like.hop if like.hop <= _SAMPLES else _SAMPLES + like.hop % layout.BLOCK
@@ -108,7 +116,7 @@ def measure(device: Device, bank: Bank, table: Table, clock_hz: float | None = N
         raise DeviceError(f"{device.name} has no cycle counter; use --target emulator for a budget")
     report = exercise(device, table)
     return Budget(
-        kernel=table.kernel.value,
+        kernel=str(table.kernel),
         hop=table.hop,
         resonators=bank.centers.size,
         per_resonator=slope(device, table),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import analysis, loop, response
+from ..analysis.compliance import iec_classes
 from ..arrays import Reals, decibels
 from ..bank import Bank
 from ..defaults import Kernel
@@ -39,6 +40,9 @@ class Inspection:
     hertz: Reals
     sensitivity: analysis.Sensitivity
     kernels: dict[Kernel, KernelFacts]
+    classes: list[int | None] | None
+    margins_db: Reals | None
+    """Against the bank's own mask, if it has one."""
     omitted: list[str]
 
     def rounding_error_db(self) -> Reals | None:
@@ -86,6 +90,8 @@ class Inspection:
                 "phase_deg": np.angle(gains, deg=True),
                 "group_delay_s": analysis.group_delay(bank, frequencies),
             },
+            "classes": self.classes,
+            "mask_margin_db": self.margins_db,
             "omitted": self.omitted,
         }
 
@@ -127,5 +133,7 @@ def inspect(bank: Bank, band: int | None, bits: int, hop: int) -> Inspection:
         hertz=hertz,
         sensitivity=sensitivity,
         kernels={kernel: _kernel_facts(bank, kernel, hop) for kernel in Kernel if small},
+        classes=iec_classes(bank, bank.mask.fraction) if bank.mask else None,
+        margins_db=analysis.mask_margins(bank, bank.mask) if bank.mask else None,
         omitted=omitted,
     )

@@ -27,7 +27,7 @@ class Run:
     """`kernel` is None for the float target."""
 
     target: str
-    kernel: Kernel | None = None
+    kernel: str | None = None
     samples: int = 0
     frames: int = 0
     saturations: int = 0
@@ -45,7 +45,8 @@ def pieces(signal: Signal, bank: Bank, hop: int, progress: Progress) -> Iterator
         total += len(block)
     if total < hop:
         raise InputError(
-            f"{signal.name} has {total} samples, too few for one frame: give a --hop below {hop}"
+            f"{signal.name} has {total} samples, too few for one frame: give a --hop (or a meter's "
+            f"--interval) shorter than {hop} samples"
         )
 
 
@@ -63,12 +64,12 @@ def frames(
             run.samples += piece.size
             yield analyzer.process(piece)
         return
-    table = quantize(bank, hop, run.kernel).table
+    table = quantize(bank, hop, Kernel(run.kernel) if run.kernel else None).table
     with connect(run.target) as device:
         device.load(table)
         for piece in pieces(signal.within_full_scale(), bank, hop, progress):
             run.samples += piece.size
-            yield from map(table.to_complex, device.stream(to_q15(piece)))
+            yield from map(table.decode, device.stream(to_q15(piece)))
         run.kernel, run.saturations = table.kernel, device.report().saturations
         run.retries = device.retries
 

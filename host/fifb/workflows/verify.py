@@ -6,17 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Complexes, Reals, decibels
-from ..bank import Bank
-from ..defaults import Kernel
 from ..errors import InputError
 from ..fixed.model import Model
-from ..fixed.quantize import TOLERANCE_DBFS, Quantized, quantize
+from ..fixed.quantize import TOLERANCE_DBFS
 from ..fixed.table import to_q15
 from ..io.signals import Signal
 from ..link.device import Device
-from ..link.targets import connect
-from ..reference import Analyzer
 from . import budget as budgets
+from .programs import Program
 from .run import Progress, pieces
 
 _COLUMNS = 1000
@@ -45,13 +42,14 @@ class Spectrogram:
 
 @dataclass(frozen=True)
 class Verdict:
-    bank: Bank
-    quantized: Quantized
+    program: Program
     device: str
     samples: int
     wrong_frames: int
     """Frames in which the device and the model differ in any bit."""
     error_dbfs: Reals
+    signal_to_error_db: float
+    """Over the whole output."""
     tolerance_dbfs: float
     saturations: int
     model_saturations: int
@@ -77,13 +75,14 @@ class Verdict:
 
     def checks(self) -> list[tuple[str, bool | None, str]]:
         """Each check's name, whether it passed (None if it could not be made), and the evidence."""
-        frames, worst = self.samples // self.quantized.table.hop, self.error_dbfs.argmax()
+        frames, worst = self.samples // self.program.table.hop, self.error_dbfs.argmax()
         exact = f"{self.wrong_frames} of {frames} frames differ from the integer model"
         if self.saturations != self.model_saturations:
             exact += f", which saturates {self.model_saturations} times"
         error = (
             f"worst band {self.error_dbfs[worst]:.1f} dBFS from float, at "
-            f"{self.bank.band_centers[worst]:.5g} Hz (limit {self.tolerance_dbfs:g})"
+            f"{self.program.bank.band_centers[worst]:.5g} Hz (limit {self.tolerance_dbfs:g}); "
+            f"overall {self.signal_to_error_db:.0f} dB below the signal"
         )
         clamped = f"{self.saturations} saturations" + "; lower the input" * bool(self.saturations)
         cost = "the device has no cycle counter"
@@ -104,12 +103,13 @@ class Verdict:
         return {
             "passed": self.passed,
             "bit_exact": self.bit_exact,
-            "centers": self.bank.band_centers.tolist(),
+            "centers": self.program.bank.band_centers.tolist(),
             "error_dbfs": self.error_dbfs.tolist(),
+            "signal_to_error_db": self.signal_to_error_db,
             "tolerance_dbfs": self.tolerance_dbfs,
             "saturations": self.saturations,
-            "kernel": self.quantized.table.kernel.value,
-            "hop": self.quantized.table.hop,
+            "kernel": str(self.program.table.kernel),
+            "hop": self.program.table.hop,
             "samples": self.samples,
             "retries": self.retries,
             "cycles_per_sample": self.cycles_per_sample,
@@ -118,65 +118,55 @@ class Verdict:
 
 
 def verify(
-    bank: Bank,
+    device: Device,
+    program: Program,
     signal: Signal,
-    target: str,
-    hop: int,
-    kernel: Kernel | None = None,
-    *,
     tolerance_dbfs: float | None = None,
     clock_hz: float | None = None,
     progress: Progress = int,
 ) -> Verdict:
-    quantized = quantize(bank, hop, kernel)
+    bank, table, bands = program.bank, program.table, len(program.bank.bands)
     if tolerance_dbfs is None:
-        tolerance_dbfs = TOLERANCE_DBFS[quantized.table.kernel]
+        tolerance_dbfs = TOLERANCE_DBFS[table.kernel]
     if not -math.inf < tolerance_dbfs < 0:
         raise InputError(f"--tolerance is in dBFS, so it must be negative, not {tolerance_dbfs:g}")
-    with connect(target) as device:
-        return compare(device, bank, quantized, signal, tolerance_dbfs, clock_hz, progress)
-
-
-def compare(
-    device: Device,
-    bank: Bank,
-    quantized: Quantized,
-    signal: Signal,
-    tolerance_dbfs: float,
-    clock_hz: float | None = None,
-    progress: Progress = int,
-) -> Verdict:
-    table, bands = quantized.table, len(bank.bands)
     budget = (
         budgets.measure(device, bank, table, clock_hz) if budgets.counts_cycles(device) else None
     )
-    model, analyzer = Model(table), Analyzer(bank, hop=table.hop)
-    seen, wanted = Spectrogram(bands), Spectrogram(bands)
-    squares, wrong_frames, samples = np.zeros(bands), 0, 0
+    model, reference = Model(table), program.reference()
+    views, pictures = (
+        (program.to_bands(), program.to_bands()),
+        (Spectrogram(bands), Spectrogram(bands)),
+    )
+    squares, energies, frames, wrong_frames, samples = np.zeros(bands), np.zeros(2), 0, 0, 0
     device.load(table)
     for piece in pieces(signal.within_full_scale(), bank, table.hop, progress):
         q15 = to_q15(piece)
-        integers, reference = device.process(q15), analyzer.process(piece)
-        output = table.to_complex(integers)
-        wrong_frames += int((integers != model.process(q15)).any(axis=(1, 2)).sum())
-        squares += (abs(output - reference) ** 2).sum(axis=0)
-        samples += piece.size
-        seen.add(output)
-        wanted.add(reference)
-    report = device.report()
+        integers = device.process(q15)
+        wrong_frames += np.unique(np.nonzero(integers != model.process(q15))[0]).size
+        outputs = table.decode(integers), reference(piece)
+        energies += (abs(outputs[1]) ** 2).sum(), (abs(outputs[0] - outputs[1]) ** 2).sum()
+        seen, wanted = (view(output) for view, output in zip(views, outputs, strict=True))
+        squares += (abs(seen - wanted) ** 2).sum(axis=0)
+        frames, samples = frames + len(seen), samples + piece.size
+        pictures[0].add(seen)
+        pictures[1].add(wanted)
+    if not frames:
+        raise InputError(f"{signal.name} has {samples} samples, too few to judge")
+    report, (signal_db, error_db) = device.report(), decibels(np.sqrt(energies))
     return Verdict(
-        bank=bank,
-        quantized=quantized,
+        program=program,
         device=device.name,
         samples=samples,
         wrong_frames=wrong_frames,
-        error_dbfs=decibels(np.sqrt(squares / (samples // table.hop))),
+        error_dbfs=decibels(np.sqrt(squares / frames)),
+        signal_to_error_db=signal_db - error_db,
         tolerance_dbfs=tolerance_dbfs,
         saturations=report.saturations,
         model_saturations=model.saturations,
         retries=device.retries,
         cycles_per_sample=report.bank_cycles / samples if budget else None,
         budget=budget,
-        target_db=seen.levels_db,
-        reference_db=wanted.levels_db,
+        target_db=pictures[0].levels_db,
+        reference_db=pictures[1].levels_db,
     )

@@ -1,0 +1,155 @@
+"""Fractional-octave banks whose bands meet a tolerance mask, each by its own linear program."""
+
+import itertools
+import math
+import warnings
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import loop, masks
+from ..arrays import Reals
+from ..bank import Band, Bank, check_centers
+from ..errors import InputError
+from ..masks import Mask
+from .resonator import even_bank
+from .shaping import Limits, Mother, minimax
+from .spacing import guard_centers
+
+MAX_BANDS = 128
+
+_HIGHEST_EDGE = 0.97  # of fs/2: a skirt needs some room
+_MOST_RESONATORS = 512
+_MOST_WEIGHTS = 24
+_DENSITIES = (2.5, 3, 4, 6)  # resonators a band. Two meet class 1 too, but with 0.05 dB to spare.
+_CROWDING = (1, 0.6, 0.35)  # of the gaps at fs/2
+_WANTED_MARGIN = 0.3  # of the passband's tolerance, and of up to 9 dB in the stopband
+_NOISE_ROOM_DB = 5  # more in the deepest stopband, where the kernel's round-off adds to it
+_EDGE_DB = (2.9, 3.5)  # keeps the noise bandwidth true, and the sum of the bands flat
+
+
+def _fits(centers: Reals, sample_rate: float, mask: Mask) -> np.ndarray:
+    return centers * mask.edge <= _HIGHEST_EDGE * sample_rate / 2
+
+
+def bands_between(low: float, high: float, sample_rate: float, mask: Mask) -> Reals:
+    """The standard's centres in a range. Those that do not fit are left out, with a warning."""
+    if not 0 < low <= high:
+        raise InputError(f"a range must rise from above 0 Hz, not go from {low:g} to {high:g}")
+    first, last = (masks.band_number(end, mask.fraction) for end in (low, high))
+    centers = masks.mid_band(np.arange(math.ceil(first - 0.1), last + 0.1), mask.fraction)
+    fitting = _fits(centers, sample_rate, mask)
+    if fitting.any() and not fitting.all():
+        names = ", ".join(f"{masks.nominal(center):g}" for center in centers[~fitting])
+        message = f"bands left out, as they do not fit below {sample_rate / 2:g} Hz: {names} Hz"
+        warnings.warn(message, stacklevel=2)
+    return centers[fitting] if fitting.any() else centers
+
+
+def octave_bank(centers: ArrayLike, sample_rate: float, mask: Mask) -> Bank:
+    """The cheapest bank found whose bands all meet `mask`, with room to spare if that can be had.
+
+    `centers` are in Hz, and a nominal figure such as 31.5 stands for its exact mid-band frequency.
+    """
+    given = np.atleast_1d(np.asarray(centers, dtype=float))
+    if not 1 <= given.size <= MAX_BANDS or not (given > 0).all():
+        raise InputError(
+            f"a bank with a mask needs 1 to {MAX_BANDS} centres above 0, not {given.size}"
+        )
+    hertz = np.array([masks.exact_center(center, mask.fraction) for center in given])
+    for center in hertz[~_fits(hertz, sample_rate, mask)][:1]:
+        raise InputError(
+            f"the {masks.nominal(center):g} Hz band reaches {center * mask.edge:.0f} Hz, and does "
+            f"not fit below fs/2 = {sample_rate / 2:g} Hz: leave it out, or raise the sample rate"
+        )
+    check_centers(hertz, sample_rate)
+    failure = f"more than {_MOST_RESONATORS} resonators would be needed: narrow the range"
+    for roomy, density, crowding in itertools.product((True, False), _DENSITIES, _CROWDING):
+        resonators = _resonators(hertz, sample_rate, mask, density, crowding)
+        if resonators is None or resonators.size > _MOST_RESONATORS:
+            continue
+        mother, bands = Mother(even_bank(resonators, sample_rate)), []
+        for center in hertz[::-1]:  # the highest is the hardest
+            if (band := _fit(mother, center, mask, density, roomy)) is None:
+                failure = f"the {masks.nominal(center):g} Hz band cannot meet it: loosen its limits"
+                break
+            bands.append(band)
+        else:
+            return replace(mother.bank, bands=tuple(bands[::-1]), mask=mask)
+    raise InputError(f"no bank meets this mask, since {failure}")
+
+
+def _resonators(
+    centers: Reals, sample_rate: float, mask: Mask, density: float, crowding: float
+) -> Reals | None:
+    """Evenly spaced in octaves, with guards. None if that `crowding` would change nothing."""
+    step, nyquist = 2 * math.log(mask.edge) / density, sample_rate / 2
+    reach = math.ceil(1.2 * density)
+    last = math.ceil(math.log(centers[-1] / centers[0]) / step - 1e-6)
+    inner = centers[0] * np.exp(step * np.arange(1 - reach, last + reach + 1))
+    if inner[-1] * math.exp(2 * step) >= nyquist:
+        # The top band's skirt has to fall before fs/2, so the gaps close in towards it, and the
+        # last resonator lies half a gap from it.
+        narrowest = crowding * min(0.5 * nyquist * step, 0.7 * (nyquist - centers[-1] * mask.edge))
+        hertz = nyquist + inner[0] - np.geomspace(nyquist, inner[0], 4000)
+        hertz = np.union1d(hertz, np.geomspace(inner[0], nyquist, 20000))
+        gaps = np.minimum(hertz * step, narrowest + 0.2 * (nyquist - hertz))
+        counts = np.append(0, np.cumsum(np.diff(hertz) / gaps[1:]))
+        near_top = np.clip(np.log(hertz / nyquist) / step / 8 + 1, 0, 1) ** 2
+        counts += near_top * (math.ceil(counts[-1] - 0.5) + 0.5 - counts[-1])
+        inner = np.interp(np.arange(counts[-1]), counts, hertz)
+    elif crowding != 1:
+        return None
+    below, above = guard_centers(inner, sample_rate)
+    return np.concatenate([below, inner, above])
+
+
+def _limits(mother: Mother, middle: float, mask: Mask, roomy: bool) -> list[Limits]:
+    """On the weights of all the resonators. The variable to minimise is minus the margin."""
+    corners = middle * mask.corners()
+    corners = corners[corners < np.pi]
+    omega = np.append(mother.grid, corners)
+    rows = np.vstack([mother.on_grid, mother.amplitudes(corners)])
+    ratios = np.maximum(abs(omega) / middle, 1e-30)
+    least, most = mask.limits(ratios)
+    upper = 10 ** (-(least + roomy * np.clip((least - 40) / 6, 0, _NOISE_ROOM_DB)) / 20)
+    slack = upper * (1 - 10 ** (-np.clip(least / 4, -mask.least[0], 9) / 20))
+
+    # A real tone is also a phasor at minus its frequency, whose power adds to the reading.
+    towards_edge = np.log(ratios) / np.log(mask.edge)
+    image = np.minimum(
+        0.5 * upper, np.where(towards_edge <= 1, 0.003 + 0.1 * towards_edge.clip(0), 1)
+    )
+    upper, slack = np.where(omega < 0, image, upper), np.where(omega < 0, 0, slack)
+
+    passing = np.isfinite(most) & (omega > 0)
+    lower = 10 ** (-most[passing] / 20)
+    limits = [
+        Limits(rows, -upper, upper, slack),
+        Limits(rows[passing], lower, np.inf, lower * (10 ** (mask.most[0] / 20) - 1)),
+        Limits(mother.amplitudes(np.array([middle])), 1, 1),
+    ]
+    if roomy and abs(mask.ratios[len(mask.most) - 1] / mask.edge - 1) < 1e-3:
+        edges = mother.amplitudes(middle * np.array([1 / mask.edge, mask.edge]))
+        limits.append(Limits(edges, 10 ** (-_EDGE_DB[1] / 20), 10 ** (-_EDGE_DB[0] / 20)))
+    return limits
+
+
+def _fit(mother: Mother, center: float, mask: Mask, density: float, roomy: bool) -> Band | None:
+    """The band with the fewest weights that has the margin wanted."""
+    middle = float(loop.to_angles(np.array(center), mother.bank.sample_rate))
+    limits, size = _limits(mother, middle, mask, roomy), mother.angles.size
+    position = np.interp(middle, mother.angles, np.arange(size))
+    for count in range(
+        math.ceil(2.5 * density), min(int(5 * density) + 2, _MOST_WEIGHTS, size) + 1
+    ):
+        start = position - (count - 1) / 2
+        for first in dict.fromkeys(
+            np.clip([round(start), start, start + 1], 0, size - count).astype(int)
+        ):
+            window = [replace(limit, rows=limit.rows[:, first : first + count]) for limit in limits]
+            solution = minimax(window, least=-1)
+            if solution and solution[1] <= (-_WANTED_MARGIN if roomy else -0.1):
+                return mother.band(middle, int(first), solution[0])
+    return None

@@ -1,0 +1,72 @@
+"""An equaliser's table, as firmware/dsp/fifb_equalizer.h lays it out."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import loop
+from ..bank import Bank
+from ..defaults import Kernel, Synthesis
+from ..synthesis.allpass import check_allpass
+from ..synthesis.equalizer import linear_gains
+from . import headroom, per_sample, table
+from .quantize import quantize
+from .table import Table, Words
+
+EQUALIZER_MAX_GAIN = 9
+EQUALIZER_ERROR_BITS = 25
+EQUALIZER_GAIN_BITS = 27
+CONTROL_WORDS = 4
+
+ROOM_DB = 12.0
+"""Every equaliser has headroom for gains up to this, or up to the largest that it is told of."""
+_SYNTHESIS_RANGE = 2.0  # over the largest gain
+_MOST_OUTPUT_BITS = 24
+
+
+def gain_words(gains_db: ArrayLike, bands: int) -> Words:
+    return np.rint(linear_gains(gains_db, bands) * 2**EQUALIZER_GAIN_BITS).astype(np.int32)
+
+
+def equalizer_table(
+    bank: Bank, gains_db: ArrayLike, synthesis: Synthesis, later_db: float = 0.0
+) -> Table:
+    """`later_db` is the largest gain that will be set while it runs."""
+    check_allpass(bank)
+    quantize(bank, 1, Kernel.WIDE)  # the same arithmetic, so the same refusals
+    count = bank.centers.size
+    scaling = per_sample.scale(bank, headroom.ranges(bank), 32, EQUALIZER_ERROR_BITS - 16)
+    gains = gain_words(gains_db, count)
+    most_word = max(gains.max(), gain_words(max(ROOM_DB, later_db), 1)[0])
+    most = most_word / 2**EQUALIZER_GAIN_BITS
+
+    if synthesis is Synthesis.SUM:
+        weights = loop.phasors(loop.angles(bank)).conj() * 2 * scaling.state_range
+        bits = table.fraction_bits(2 * most * weights[None], _MOST_OUTPUT_BITS)
+    else:
+        # The synthesis shares the analysis's gains and feedback scale, so the output's scale sets
+        # the range of its states.
+        weights = bank.gains.conj() * scaling.state_range * 2.0**33 / scaling.feedback_gain
+        bits = min(
+            math.floor(math.log2(scaling.feedback_gain / (2 * _SYNTHESIS_RANGE * most))),
+            table.fraction_bits(2 * most * weights[:, None], _MOST_OUTPUT_BITS),
+        )
+    fields: dict[int, ArrayLike] = {
+        table.HEAD_OUTPUT_BITS: bits,
+        table.HEAD_INPUT_GAIN: scaling.input_gain,
+        table.HEAD_FEEDBACK_GAIN: scaling.feedback_gain,
+        EQUALIZER_MAX_GAIN: most_word,
+    }
+    records = scaling.records()
+    return table.join(
+        table.make_head(synthesis, count, count, 1, fields, table.HEAD_WORDS),
+        np.pad(records, ((0, 0), (0, table.RECORD_WORDS[synthesis] - records.shape[1]))),
+        np.column_stack([table.parts(table.rounded(weights * 2.0**bits, 32)), gains, 0 * gains]),
+    )
+
+
+def blank_equalizer(synthesis: str, count: int) -> Table:
+    """One that takes the same time as any other of its size."""
+    head = table.make_head(synthesis, count, count, 1, {}, table.HEAD_WORDS)
+    return table.join(head, np.zeros(count * (table.RECORD_WORDS[synthesis] + CONTROL_WORDS), int))

@@ -1,0 +1,1 @@
+"""Programs a board, and confirms that it runs the new build."""

@@ -1,0 +1,139 @@
+"""Builds the firmware, finds the board, programs it, and asks it what it runs."""
+
+import shlex
+import shutil
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from fifb_emulator.image import Image
+
+from .. import firmware
+from ..defaults import FlashMethod
+from ..errors import DeviceError, InputError
+from ..flashing import drives, tools
+from ..link import discovery
+from ..link.protocol import Identity
+from ..link.targets import connect, open_port
+
+RECONNECT_SECONDS = 8.0
+_NO_BOARD = (
+    "no board found: plug in the NUCLEO-F446RE with a USB data cable, then run this again; until "
+    "then every command runs with --target emulator"
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    build: firmware.Build
+    method: FlashMethod
+    drive: Path | None
+    port: str | None
+    serial_number: str | None
+
+    def describe(self) -> str:
+        if self.drive:
+            return f"copy build {self.build.identity} to {self.drive}"
+        return f"run {shlex.join(self.command())} in {self.build.elf.parent}"
+
+    def command(self) -> list[str]:
+        return tools.command(self.method, self.build.elf, self.serial_number)
+
+
+def _choose_board(port: str | None, serial_number: str | None) -> tuple[str | None, str | None]:
+    boards = discovery.attached_boards()
+    matching = [
+        board
+        for board in boards
+        if (not port or Path(port).resolve() == Path(board.device).resolve())
+        and (board.serial_number or "").upper().startswith((serial_number or "").upper())
+    ]
+    if len(matching) > 1:
+        raise DeviceError(
+            "several boards found; choose one with --port or --serial: "
+            f"{discovery.describe(matching)}"
+        )
+    if matching:
+        return matching[0].device, matching[0].serial_number
+    if boards and serial_number:
+        raise DeviceError(
+            f"no board has the serial {serial_number}; there is {discovery.describe(boards)}"
+        )
+    return port, serial_number
+
+
+def _only_drive() -> Path | None:
+    """Nothing on a drive says which ST-LINK it belongs to, so with several boards there is none."""
+    found = drives.find_drives()
+    others = len(drives.find_drives(drives.OTHER_LABEL))
+    return found[0] if len(found) == 1 and len(discovery.attached_boards()) <= 1 + others else None
+
+
+def _without_drive(method: FlashMethod, port: str | None) -> FlashMethod:
+    if (others := drives.find_drives(drives.OTHER_LABEL)) and not drives.find_drives():
+        raise DeviceError(f"the board with the drive {others[0]} is not a NUCLEO-F446RE")
+    for tool in (FlashMethod.OPENOCD, FlashMethod.PYOCD):
+        if port and method is FlashMethod.AUTO and shutil.which(tool):
+            return tool
+    if names := ", ".join(map(str, drives.find_drives())):
+        raise DeviceError(f"several boards found; choose a drive with --drive: {names}")
+    if not port:
+        raise DeviceError(_NO_BOARD)
+    raise DeviceError(
+        f"the board at {port} has no mounted drive: mount NOD_F446RE, name it with --drive, or "
+        "install OpenOCD"
+    )
+
+
+def plan(
+    method: FlashMethod, port: str | None, serial_number: str | None, drive: Path | None
+) -> Plan:
+    if drive and method not in (FlashMethod.AUTO, FlashMethod.DRIVE):
+        raise InputError(f"--drive does not go with --method {method}")
+    if drive and not drive.is_dir():
+        raise InputError(f"the drive {drive} does not exist")
+    port, serial_number = _choose_board(port, serial_number)
+    if method in (FlashMethod.AUTO, FlashMethod.DRIVE):
+        drive = drive or _only_drive()
+        method = FlashMethod.DRIVE if drive else _without_drive(method, port)
+    return Plan(firmware.build(), method, drive, port, serial_number)
+
+
+def flash(planned: Plan) -> tuple[str, Identity]:
+    """Returns the board's port and what it says of itself."""
+    if planned.port:
+        open_port(
+            planned.port
+        ).close()  # find out that it is busy or forbidden while nothing has changed
+    if planned.drive:
+        drives.program(planned.drive, Image.read(planned.build.elf).flash)
+    else:
+        tools.program(planned.command(), planned.build.elf.parent)
+
+    deadline = time.monotonic() + RECONNECT_SECONDS
+    while True:
+        try:
+            return _confirm(planned)
+        except DeviceError as error:
+            if time.monotonic() > deadline:
+                raise DeviceError(f"the image was written, but not confirmed: {error}") from error
+        time.sleep(0.25)
+
+
+def _confirm(planned: Plan) -> tuple[str, Identity]:
+    """A board that has dropped off USB may come back under another name."""
+    same = [
+        b.device for b in discovery.attached_boards() if b.serial_number == planned.serial_number
+    ]
+    port = (
+        same[0] if same and planned.serial_number else planned.port or _choose_board(None, None)[0]
+    )
+    if not port:
+        raise DeviceError("no serial port was found; name it with --port")
+    with connect(port) as device:
+        if device.identity.build != planned.build.identity:
+            raise DeviceError(
+                f"{port} runs build {device.identity.build}, not {planned.build.identity}; press "
+                "its reset button, and check that the port and the drive are one board's"
+            )
+        return port, device.identity

@@ -1,0 +1,127 @@
+"""Live mode: the device samples its own input, and the host collects the frames."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Complexes
+from ..bank import Bank
+from ..defaults import Kernel
+from ..errors import DeviceError, InputError
+from ..fixed.table import BLOCK
+from ..io.banks import load
+from ..link.device import Device
+from ..link.protocol import BAUD, MAX_LIVE_RATE, Feature
+from .budget import measure
+from .programs import Program, bank_program
+
+FRAMES_A_SECOND = 30
+_LINK_BYTES = 0.7 * BAUD / 10  # a second; the rest goes to framing, requests and turn-round
+_LINK_CYCLES_A_BYTE = 30
+_ADC_CYCLES = 8  # a sample
+_POLL_S = 0.02
+
+
+@dataclass
+class Tally:
+    frames: int = 0
+    """Those that were dropped too."""
+    dropped: int = 0
+    overruns: int = 0
+    saturations: int = 0
+
+
+def prepare(
+    device: Device,
+    source: str,
+    sample_rate: float | None,
+    hop: int | None,
+    kernel: Kernel | None,
+    force: bool,
+) -> Program:
+    """The bank, for the rate that the device's timer will really give."""
+    if not device.identity.features & Feature.DMA:
+        raise DeviceError(f"{device.name} has no DMA, so it cannot sample its input")
+    bank, clock = load(source, sample_rate), device.identity.sample_clock_hz
+    if not 1 <= bank.sample_rate <= MAX_LIVE_RATE:
+        raise InputError(f"live mode samples at 1 to {MAX_LIVE_RATE} Hz, not {bank.sample_rate:g}")
+    rate = clock / round(clock / bank.sample_rate)
+    if rate != bank.sample_rate:
+        try:
+            bank = load(source, rate)
+        except InputError:  # it is tied to its own rate
+            shift = 1e6 * (rate / bank.sample_rate - 1)
+            warnings.warn(
+                f"the true sample rate moves every band by {shift:+.0f} ppm", stacklevel=2
+            )
+            bank = _at_rate(bank, rate)
+    program = bank_program(
+        bank, hop or max(round(rate / FRAMES_A_SECOND / BLOCK), 1) * BLOCK, kernel
+    )
+    if not force:
+        _check_fit(device, program)
+    return program
+
+
+def _at_rate(bank: Bank, rate: float) -> Bank:
+    bands = tuple(replace(b, center=b.center / bank.sample_rate * rate) for b in bank.bands)
+    return replace(
+        bank, sample_rate=rate, centers=bank.centers / bank.sample_rate * rate, bands=bands
+    )
+
+
+def _check_fit(device: Device, program: Program) -> None:
+    """Refuses what would overrun the processor or the link."""
+    table, rate = program.table, program.bank.sample_rate
+    traffic = (table.frame_bytes + 4) * rate / table.hop
+    if traffic > _LINK_BYTES:
+        raise InputError(
+            f"{rate / table.hop:.0f} frames a second are {traffic / 1e3:.0f} kB/s, and the link "
+            f"carries {_LINK_BYTES / 1e3:.0f}: use a --hop of "
+            f"{math.ceil(table.hop * traffic / _LINK_BYTES)} or more, or --force"
+        )
+    budget = measure(device, program.bank, table)
+    cycles = budget.total + _ADC_CYCLES + _LINK_CYCLES_A_BYTE * traffic / rate
+    if cycles * (1 + budget.margin) >= budget.available:
+        raise InputError(
+            f"the bank does not fit in real time: it takes {cycles:.0f} cycles a sample with the "
+            f"link, of {budget.available:.0f} less a margin; use a lower --sample-rate, fewer "
+            "bands, the block kernel, or --force"
+        )
+
+
+def stream(device: Device, program: Program, frames: float, tally: Tally) -> Generator[Complexes]:
+    """Yields what has come, often and even if it is nothing, until `frames` have been taken.
+
+    A frame that the device had to drop is NaN, so that the others keep their times.
+    """
+    table = program.table
+    device.load(table)
+    device.start_live(round(device.identity.sample_clock_hz / program.bank.sample_rate))
+    try:
+        while tally.frames + 1 <= frames:
+            fetched = device.fetch()
+            places = (fetched.numbers - np.uint32(tally.frames & 0xFFFFFFFF)).astype(int)
+            decoded = table.decode(fetched.frames)
+            output = np.full(
+                (places.max(initial=-1) + 1, *decoded.shape[1:]), np.nan, decoded.dtype
+            )
+            output[places] = decoded
+            output = output[: int(min(len(output), frames - tally.frames))]
+            tally.frames += len(output)
+            tally.dropped += len(output) - int((places < len(output)).sum())
+            tally.overruns = fetched.overruns
+            yield output
+            if not fetched.still_queued:
+                device.pause(_POLL_S)
+    except DeviceError:
+        raise
+    except BaseException:
+        with contextlib.suppress(DeviceError):
+            tally.saturations = device.stop_live()
+        raise
+    tally.saturations = device.stop_live()

@@ -1,0 +1,79 @@
+"""The fundamental's frequency and the harmonics of a power line, window by window."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complexes, Reals, decibels
+from ..bank import Bank
+from ..errors import InputError
+from ..io.signals import Signal
+from ..response import frequency_response
+from .run import Progress, Run, frames
+
+_FRAMES_A_CYCLE = 2.37  # not a simple ratio, so that one harmonic's leak into another averages out
+_SETTLING_CYCLES = 4
+
+
+@dataclass(frozen=True)
+class Window:
+    start_s: float
+    frequency_hz: float
+    amplitudes: Reals
+    """Of the fundamental and each harmonic, with a full scale of 1."""
+    phases_deg: Reals
+    """φ_k − k·φ_1, for cosines."""
+
+    @property
+    def relative_db(self) -> Reals:
+        return decibels(self.amplitudes) - decibels(self.amplitudes[0])
+
+    @property
+    def distortion(self) -> float:
+        """The harmonics' RMS over the fundamental's."""
+        return float(np.linalg.norm(10 ** (self.relative_db[1:] / 20)))
+
+
+def windows(
+    bank: Bank, signal: Signal, seconds: float, run: Run, progress: Progress = int
+) -> Iterator[Window]:
+    """A last window that is less than half full is left out, unless it is the only one."""
+    nominal, rate = bank.band_centers[0], bank.sample_rate
+    if (
+        not np.allclose(bank.band_centers, nominal * np.arange(1, len(bank.bands) + 1))
+        or not nominal
+    ):
+        raise InputError("the bank's bands must be a fundamental and its harmonics, as in mains-50")
+    if not 2 * _SETTLING_CYCLES / nominal <= seconds <= 3600:
+        raise InputError(f"a window must last from {2 * _SETTLING_CYCLES / nominal:g} s to an hour")
+    hop = max(int(rate / nominal / _FRAMES_A_CYCLE), 1)
+    size, skip = seconds * rate / hop, round(_SETTLING_CYCLES * rate / nominal / hop)
+    held: list[Complexes] = []
+    done, count = 0, 0
+    for output in frames(bank, signal, hop, run, progress):
+        held.append(output)
+        count += len(output)
+        while count >= (wanted := round((done + 1) * size) - round(done * size)):
+            joined = np.concatenate(held)
+            yield _measure(bank, joined[skip * (done == 0) : wanted], hop, done * seconds)
+            held, count, done = [joined[wanted:]], count - wanted, done + 1
+    if count >= (size / 2 if done else 2 * skip):
+        yield _measure(bank, np.concatenate(held)[skip * (done == 0) :], hop, done * seconds)
+    elif not done:
+        raise InputError(f"{signal.name} is too short: it needs {2 * _SETTLING_CYCLES} cycles")
+
+
+def _measure(bank: Bank, outputs: Complexes, hop: int, start_s: float) -> Window:
+    nominal, orders = bank.band_centers[0], np.arange(1, len(bank.bands) + 1)
+    times = np.arange(len(outputs)) * hop / bank.sample_rate
+    drift = np.unwrap(np.angle(outputs[:, 0] * np.exp(-2j * np.pi * nominal * times)))
+    taper = np.hanning(len(outputs) + 2)[1:-1]
+    frequency = nominal + np.polyfit(times, drift, 1)[0] / (2 * np.pi)
+    # Turning each harmonic back by the fundamental's own phase follows the line as it wanders.
+    phases = np.outer(drift + 2 * np.pi * nominal * times, orders)
+    phasors = np.average(outputs * np.exp(-1j * phases), axis=0, weights=taper)
+    gains = frequency_response(bank, frequency * orders).diagonal()
+    phasors = phasors / np.where(abs(gains) > 0.25, gains, np.nan)
+    turns = np.exp(1j * (np.angle(phasors) - orders * np.angle(phasors[0])))
+    return Window(start_s, float(frequency), abs(phasors), np.angle(turns, deg=True))

@@ -1,0 +1,34 @@
+"""The frame parser, commands and table loaders under address and undefined-behaviour sanitizers."""
+
+import subprocess
+from pathlib import Path
+
+from fifb import firmware
+from tests.support.programs import need
+from tests.support.tables import table_for_every_kernel
+
+
+def test_random_and_mutated_frames_cause_no_report_and_no_hang(request, tmp_path):
+    need("gcc")
+    frames, seed = (request.config.getoption(f"--fuzz-{name}") for name in ("frames", "seed"))
+    files = firmware.sources("dsp", "link", "app")
+    sources = [f for f in files if f.suffix == ".c" and f.stem not in ("main", "memory")]
+    subprocess.run(
+        [
+            *("gcc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-O1", "-g", "-DFIFB_PORTABLE"),
+            *("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-o", tmp_path / "fuzz"),
+            *(f"-I{firmware.root() / part}" for part in ("dsp", "link", "app", "boards")),
+            Path(__file__).with_name("fuzz.c"),
+            *sources,
+        ],
+        check=True,
+    )
+    for name, table in table_for_every_kernel().items():
+        table.words.tofile(tmp_path / f"{name}.table")
+    command = [tmp_path / "fuzz", str(seed), str(frames), *sorted(tmp_path.glob("*.table"))]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60 + frames / 2000)
+    assert (result.returncode, result.stderr) == (0, "")
+    sent, replies, tables_accepted = map(int, result.stdout.split())
+    assert sent >= frames
+    assert replies > frames / 2
+    assert tables_accepted > frames / 1000
