@@ -25,7 +25,7 @@ CASES = (
     ("block, real gains", Kernel.BLOCK, False),
     ("block, complex gains", Kernel.BLOCK, True),
 )
-BANK_BYTES = 48  # sizeof(fifb_bank)
+BANK_BYTES = 52  # sizeof(fifb_bank)
 
 
 def _bank(size: int, complex_gains: bool) -> fifb.Bank:

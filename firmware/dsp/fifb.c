@@ -20,8 +20,7 @@ fifb_status fifb_init(fifb_bank *bank, int32_t *table, uint32_t words) {
     return status;
 }
 
-void fifb_reset(fifb_bank *bank) {
-    int32_t *table = bank->table;
+static void clear_states(int32_t *table) {
     const int32_t kernel = table[FIFB_HEAD_KERNEL];
     int32_t *record = table + FIFB_HEAD_WORDS;
 
@@ -39,14 +38,43 @@ void fifb_reset(fifb_bank *bank) {
     if (kernel == FIFB_KERNEL_WIDE) {
         table[FIFB_HEAD_CARRY] = 0;
     }
+}
+
+void fifb_reset(fifb_bank *bank) {
+    clear_states(bank->table);
+    bank->since_check = 0;
     bank->saturations = 0;
-    bank->until_frame = (uint32_t)table[FIFB_HEAD_HOP];
+    bank->until_frame = (uint32_t)bank->table[FIFB_HEAD_HOP];
     bank->held_count = 0;
 }
 
 uint32_t fifb_frames(const fifb_bank *bank, uint32_t count) {
     return fifb_frames_in(count, bank->until_frame - bank->held_count,
                           (uint32_t)bank->table[FIFB_HEAD_HOP]);
+}
+
+/* With no input, the block kernel's rounding keeps its states stirring by one coarse step for ever.
+ * This ends that limit cycle: it clears them if a block is silent and they are no larger. */
+static void settle(int32_t *table, const int16_t *block) {
+    const int32_t *coarse = table + FIFB_HEAD_WORDS + FIFB_BLOCK_COARSE;
+    int32_t stirring = 0;
+
+    for (uint32_t i = 0; i < FIFB_BLOCK; i++) {
+        if (block[i] != 0) {
+            return;
+        }
+    }
+    for (int32_t i = 0; i < table[FIFB_HEAD_RESONATORS]; i++, coarse += FIFB_BLOCK_WORDS) {
+        if (*coarse != 0) {
+            if (!fifb_within(fifb_low(*coarse), -1, 1) || !fifb_within(fifb_high(*coarse), -1, 1)) {
+                return;
+            }
+            stirring = 1;
+        }
+    }
+    if (stirring) {
+        clear_states(table);
+    }
 }
 
 /* Runs whole blocks where they lie, and gathers anything less. Returns the samples taken. */
@@ -72,6 +100,11 @@ static uint32_t feed_blocks(fifb_bank *bank, const int16_t *samples, uint32_t co
     }
     bank->saturations += fifb_block_run(bank->table, samples, length);
     bank->until_frame -= length;
+    bank->since_check += length;
+    if (bank->until_frame == 0 && bank->since_check >= FIFB_BLOCK_SETTLE_SAMPLES) {
+        bank->since_check = 0;
+        settle(bank->table, samples + (length - 1) / FIFB_BLOCK * FIFB_BLOCK);
+    }
     return taken;
 }
 

@@ -32,6 +32,7 @@ typedef struct {
     int32_t *table;
     uint32_t saturations; /* samples (blocks, for the block kernel) in which a value was clamped */
     uint32_t until_frame; /* samples that the kernel must still run before the next frame */
+    uint32_t since_check; /* samples since it last looked for a limit cycle */
     uint32_t held_count;  /* samples of an unfinished block */
     int16_t held[FIFB_BLOCK];
 } fifb_bank;

@@ -7,14 +7,18 @@
  *   fold     even[n] = e[8 + n] + e[7 - n],  odd[n] = e[8 + n] - e[7 - n]
  *   update   u = z^16 (u + 2K (sum even[n] cos(d w) - j sum odd[n] sin(d w)))
  *
+ * The prediction takes a coarse, 16-bit copy of u. A high tone drives all the low resonators by less
+ * than one step of it, and in phase. Rounded alike they would all lose that together, which made
+ * spurs at -73 dBFS, so neighbours round at different thresholds.
+ *
  * A short block of m samples zeroes e from m on, and rotates by z^m.
  *
  * With the least headroom, x is Q15, u about Q25 (clamped to 27 bits), its coarse copy Q14, C and
  * S Q19 (summed in 64 bits), r Q23, e about Q21, even and odd about Q12, and z Q31. The host
  * scales the rest, and fifb_check_table has shown that no accumulator can wrap.
  *
- * Cycles per resonator per block: 21.75 to predict and 41.75 to update (45.75 with complex gains),
- * which is 3.97 (4.22) a sample. Every register is in use in both loops, so they reach state and
+ * Cycles per resonator per block: 20.9 to predict and 42.75 to update (46.75 with complex gains),
+ * which is 3.98 (4.23) a sample. Every register is in use in both loops, so they reach state and
  * coefficients from one pointer, and their limits live on the stack. */
 #include "fifb_kernels.h"
 #if FIFB_ASSEMBLY
@@ -22,7 +26,7 @@
 
 #define RECORD AT(FIFB_BLOCK_WORDS)
 #define PAIR (2 * RECORD)
-#define PREDICT_STEPS 8 /* of a pair of resonators each */
+#define PREDICT_STEPS 16 /* of a pair of resonators each */
 #define PREDICT_BYTES 36
 #define UPDATE_STEPS 2
 
@@ -170,6 +174,11 @@ record .req r0
     smlad   \sum, r5, \e3, \sum
 .endm
 
+.macro coarsen state, place
+    add.w   \state, \state, #FIFB_BLOCK_THRESHOLD(\place)
+    ssat    \state, #16, \state, asr #FIFB_BLOCK_COARSE_SHIFT
+.endm
+
 /* One resonator, the \side-th of its pair. r6 to r9: even; r10 to r12, lr: odd. */
 .macro resonator real, rotation, side
     correlate r1, FIFB_BLOCK_COSINES, r6, r7, r8, r9
@@ -200,11 +209,10 @@ record .req r0
     ssat    r2, #FIFB_BLOCK_STATE_BITS, r2, lsl #1
     ssat    r3, #FIFB_BLOCK_STATE_BITS, r3, lsl #1
     str.w   r2, [record, #.Lat + AT(FIFB_BLOCK_STATE)]
-    mov.w   r1, #FIFB_BLOCK_COARSE_SCALE
+    coarsen r2, (.Lat / RECORD)
     str.w   r3, [record, #.Lat + AT(FIFB_BLOCK_STATE + 1)]
-    smmulr  r2, r2, r1
     strh.w  r2, [record, #.Lat - \side * RECORD + AT(FIFB_BLOCK_COARSE) + 2 * \side]
-    smmulr  r3, r3, r1
+    coarsen r3, (.Lat / RECORD)
     strh.w  r3, [record, #.Lat + (1 - \side) * RECORD + AT(FIFB_BLOCK_COARSE) + 2 * \side]
     .set .Lat, .Lat + RECORD
 .endm

@@ -57,6 +57,10 @@ static void update(int32_t *record, const int32_t *even, const int32_t *odd, uin
     u[1] = fifb_clamp(2 * fifb_product_im(re, im, z), FIFB_BLOCK_STATE_BITS, saturated);
 }
 
+static int32_t coarsen(int32_t state, int32_t place, uint32_t *saturated) {
+    return fifb_clamp((state + FIFB_BLOCK_THRESHOLD(place)) >> FIFB_BLOCK_COARSE_SHIFT, 16, saturated);
+}
+
 static uint32_t run_block(int32_t *table, const int16_t *samples, uint32_t length) {
     const uint32_t rotation = length < FIFB_BLOCK ? FIFB_BLOCK_SHORT_ROTATION : FIFB_BLOCK_ROTATION;
     int32_t residuals[FIFB_BLOCK], even[HALF], odd[HALF];
@@ -83,13 +87,14 @@ static uint32_t run_block(int32_t *table, const int16_t *samples, uint32_t lengt
     for (int32_t i = 0; i < table[FIFB_HEAD_RESONATORS]; i += 2) {
         int32_t *first = table + FIFB_HEAD_WORDS + i * FIFB_BLOCK_WORDS;
         int32_t *second = first + FIFB_BLOCK_WORDS;
+        const int32_t place = (table[FIFB_HEAD_RESONATORS] - i) % 4;
 
         update(first, even, odd, rotation, &saturated);
         update(second, even, odd, rotation, &saturated);
         for (uint32_t part = 0; part < 2; part++) {
             first[part * FIFB_BLOCK_WORDS + FIFB_BLOCK_COARSE] =
-                fifb_pair(fifb_multiply(first[FIFB_BLOCK_STATE + part], FIFB_BLOCK_COARSE_SCALE),
-                          fifb_multiply(second[FIFB_BLOCK_STATE + part], FIFB_BLOCK_COARSE_SCALE));
+                fifb_pair(coarsen(first[FIFB_BLOCK_STATE + part], place, &saturated),
+                          coarsen(second[FIFB_BLOCK_STATE + part], place + 1, &saturated));
         }
     }
     return saturated;

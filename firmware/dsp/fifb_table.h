@@ -59,11 +59,14 @@
 #define FIFB_BLOCK_SHORT_ROTATION 23 /* over the hop % FIFB_BLOCK samples that end a frame */
 #define FIFB_BLOCK_WORDS 25
 #define FIFB_BLOCK_STATE_BITS 27
-#define FIFB_BLOCK_COARSE_SCALE 0x1FE000 /* 2^21 less 1/256: a clamped state still fits 16 bits */
+#define FIFB_BLOCK_COARSE_SHIFT 11
+/* 1, 5, 3 and 7 eighths of a coarse step, for each group of four resonators counted from the end. */
+#define FIFB_BLOCK_THRESHOLD(place) (256 + ((place) & 1) * 1024 + ((place) & 2) * 256)
 #define FIFB_BLOCK_PREDICT_SHIFT 10
 #define FIFB_BLOCK_RESIDUAL_BITS 24
 #define FIFB_BLOCK_RESIDUAL_SHIFT 4
 #define FIFB_BLOCK_ERROR_SHIFT 9
+#define FIFB_BLOCK_SETTLE_SAMPLES 512
 
 /* A band's entry is a pair (first resonator, weights), then two words (re, im) per weight. */
 

@@ -66,6 +66,18 @@ def test_no_accepted_table_wraps(device, kernel, resonators, hop, seed, fraction
     assert_all_agree(device, extreme_table(seed, kernel, resonators, hop), seed, fractions)
 
 
+@pytest.mark.parametrize("hop", [16, 100])
+def test_silence_ends_the_block_kernel_s_limit_cycle_alike_everywhere(device, hop):
+    table = quantize(design.even_bank([500, 1000, 1500, 2000], 8000), hop).table
+    samples = np.append(full_scale(2, 400), np.zeros(3600, np.int16))
+    expected = Exact(table.words).run(samples)
+    device.load(table)
+    for runner in (device, Model(table)):
+        frames = [runner.process(piece) for piece in np.array_split(samples, 23)]
+        np.testing.assert_array_equal(np.concatenate(frames), expected)
+    assert not expected[-1].any()
+
+
 @pytest.mark.parametrize(("kernel", "resonators"), [("direct", 512), ("wide", 512), ("block", 256)])
 def test_the_largest_banks_run(device, kernel, resonators):
     bank = design.even_bank((np.arange(resonators) + 0.5) * 4000 / resonators, 8000)

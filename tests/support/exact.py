@@ -34,6 +34,7 @@ class Exact:
         size = RECORD_WORDS[self.kernel]
         self.records = [words[26 + i * size :][:size] for i in range(count)]
         self.states = [(0, 0)] * count
+        self.coarse = [(0, 0)] * count
         self.bands, rest = [], words[26 + count * size :]
         for _ in range(bands):
             first, taps = halves(rest[:1])
@@ -72,7 +73,7 @@ class Exact:
             for part in (0, 1):
                 waves = halves(self.records[i - i % 2 + part][1:9])[i % 2 :: 2]
                 for n in range(8):
-                    sums[part][n] += fits(high(state[part], 0x1FE000), 16) * waves[n]
+                    sums[part][n] += self.coarse[i][part] * waves[n]
         r = []
         for k in range(16):
             n, sign = (k - 8, 1) if k >= 8 else (7 - k, -1)
@@ -91,6 +92,8 @@ class Exact:
             state = [fits(u + v) for u, v in zip(self.states[i], added, strict=True)]
             turned = times(state, record[21:23] if length == 16 else record[23:25])
             self.states[i] = tuple(self.clamp(fits(2 * v), 27) for v in turned)
+            threshold = 256 * (1, 5, 3, 7)[(i - len(self.records)) % 4]
+            self.coarse[i] = [self.clamp(v + threshold >> 11, 16) for v in self.states[i]]
 
     def frame(self):
         shift = 16 if self.kernel == 1 else 0
@@ -104,11 +107,16 @@ class Exact:
     def run(self, samples):
         """Whole hops only."""
         step, size = {1: (self.direct, 1), 2: (self.wide, 1), 3: (self.block, 16)}[self.kernel]
-        frames = []
+        frames, waited = [], 0
         for hop in samples.reshape(-1, self.hop).tolist():
             for start in range(0, self.hop, size):
                 self.clamped = False
                 step(hop[start : start + size])
                 self.saturations += self.clamped
+            waited += self.hop
+            if self.kernel == 3 and waited >= 512:
+                waited = 0
+                if not any(hop[start:]) and np.abs(self.coarse).max() == 1:
+                    self.states, self.coarse = ([(0, 0)] * len(self.states) for _ in range(2))
             frames.append(self.frame())
         return np.array(frames)

@@ -18,7 +18,7 @@ from .table import BLOCK, Q15, rounded
 _HALF = BLOCK // 2
 _DISTANCES = np.arange(_HALF) + 0.5
 _STATE_LIMIT = 2.0 ** (table.BLOCK_STATE_BITS - 1)
-_COARSE_STEP = 2.0**32 / table.BLOCK_COARSE_SCALE
+_COARSE_STEP = 2.0**table.BLOCK_COARSE_SHIFT
 _SUM_STEP = 2.0**table.BLOCK_PREDICT_SHIFT
 _SOLVER_STEP = 2.0 ** (16 - table.BLOCK_RESIDUAL_SHIFT + table.BLOCK_ERROR_SHIFT)
 _MODELLED_BLOCKS = 7  # before a short one; more would hardly change the checks

@@ -77,7 +77,7 @@ def counts_cycles(device: Device) -> bool:
 
 
 def noise_frames(hop: int, samples: int = _SAMPLES) -> Samples:
-    """Whole frames of input. Any will do, since no kernel's time depends on its data."""
+    """Whole frames of input. Any will do: only digital silence changes the time, and by 1%."""
     return np.random.default_rng(0).integers(-8192, 8192, math.ceil(samples / hop) * hop, np.int16)
 
 
