@@ -4,9 +4,6 @@ import functools
 import itertools
 import shutil
 import struct
-import subprocess
-import sys
-import tarfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -112,7 +109,9 @@ class Cascade:
 @functools.cache
 def best_build(variant: Variant) -> Cascade:
     """The fastest over both compilers (GCC if it is installed), three levels, and unrolling."""
-    compilers = {"clang": firmware.ZIG} | ({"GCC": firmware.GCC} if shutil.which(firmware.GCC[0]) else {})
+    compilers = {"clang": firmware.ZIG} | (
+        {"GCC": firmware.GCC} if shutil.which(firmware.GCC[0]) else {}
+    )
     builds = [
         Cascade(
             variant,

@@ -20,7 +20,10 @@ def source_distribution(release: str, only: str = "") -> Path:
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             options = ["--quiet", "--no-deps", "--no-binary", name, "--dest", scratch]
-            subprocess.run([sys.executable, "-m", "pip", "download", *options, f"{name}=={version}"], check=True)
+            subprocess.run(
+                [sys.executable, "-m", "pip", "download", *options, f"{name}=={version}"],
+                check=True,
+            )
             with tarfile.open(Path(scratch, f"{release}.tar.gz")) as archive:
                 archive.extractall(scratch, [m for m in archive if only in m.name], filter="data")
             Path(scratch, release).rename(folder)

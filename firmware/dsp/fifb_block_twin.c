@@ -58,7 +58,8 @@ static void update(int32_t *record, const int32_t *even, const int32_t *odd, uin
 }
 
 static int32_t coarsen(int32_t state, int32_t place, uint32_t *saturated) {
-    return fifb_clamp((state + FIFB_BLOCK_THRESHOLD(place)) >> FIFB_BLOCK_COARSE_SHIFT, 16, saturated);
+    return fifb_clamp((state + FIFB_BLOCK_THRESHOLD(place)) >> FIFB_BLOCK_COARSE_SHIFT, 16,
+                      saturated);
 }
 
 static uint32_t run_block(int32_t *table, const int16_t *samples, uint32_t length) {

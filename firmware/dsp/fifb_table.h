@@ -60,7 +60,8 @@
 #define FIFB_BLOCK_WORDS 25
 #define FIFB_BLOCK_STATE_BITS 27
 #define FIFB_BLOCK_COARSE_SHIFT 11
-/* 1, 5, 3 and 7 eighths of a coarse step, for each group of four resonators counted from the end. */
+/* 1, 5, 3 and 7 eighths of a coarse step, for each group of four resonators counted from the end.
+ */
 #define FIFB_BLOCK_THRESHOLD(place) (256 + ((place) & 1) * 1024 + ((place) & 2) * 256)
 #define FIFB_BLOCK_PREDICT_SHIFT 10
 #define FIFB_BLOCK_RESIDUAL_BITS 24

@@ -2,9 +2,8 @@
 
 import pytest
 
-from fifb.fixed.model import Model
 from fifb.link.targets import connect
-from fifb.workflows.budget import MODEL_MARGIN, counts_cycles, exercise, noise_frames
+from fifb.workflows.budget import MODEL_MARGIN, counts_cycles, exercise
 from tests.support.tables import table_for_every_kernel
 
 NAMES = ["direct", "wide", "block, real", "block, complex", "sum", "allpass", "meter"]
@@ -16,9 +15,15 @@ def test_the_model_is_within_its_margin(device, name, record_property):
         pytest.skip("the device has no cycle counter")
     table = table_for_every_kernel()[name]
     with connect("emulator") as emulator:
-        counted, modelled = (r.bank_cycles / r.samples for r in (exercise(d, table) for d in (device, emulator)))
+        counted, modelled = (
+            r.bank_cycles / r.samples for r in (exercise(d, table) for d in (device, emulator))
+        )
     source = "emulated" if device.identity.emulated else "measured"
-    record_property("cycles", f"{name:15} {source} {counted:7.1f}, modelled {modelled:7.1f}: {counted / modelled - 1:+.1%}")
+    record_property(
+        "cycles",
+        f"{name:15} {source} {counted:7.1f}, modelled {modelled:7.1f}: "
+        f"{counted / modelled - 1:+.1%}",
+    )
     assert counted == pytest.approx(modelled, rel=MODEL_MARGIN)
 
 

@@ -26,7 +26,10 @@ def graphic(rate):
 def test_recordings_come_back_60_db_above_their_error(device, synthesis, name):
     samples, rate = soundfile.read(data_file(name), always_2d=True, frames=80000)
     samples = samples.mean(axis=1) / abs(samples.mean(axis=1)).max() / 2
-    table, expected = equalizer_table(graphic(rate), 0, synthesis), Equalizer(graphic(rate), 0, synthesis).process(samples)
+    table, expected = (
+        equalizer_table(graphic(rate), 0, synthesis),
+        Equalizer(graphic(rate), 0, synthesis).process(samples),
+    )
     device.load(table)
     assert rms_db(expected) - rms_db(table.decode(device.process(to_q15(samples))) - expected) > 60
 
@@ -34,7 +37,10 @@ def test_recordings_come_back_60_db_above_their_error(device, synthesis, name):
 @pytest.mark.parametrize("band", [0, 17, 30])
 def test_a_band_at_minus_12_db_measures_so_at_its_centre(device, synthesis, band):
     bank = graphic(8000)
-    table, samples = equalizer_table(bank, -12 * (np.arange(31) == band), synthesis), tone(bank.centers[band], 8000, 4)
+    table, samples = (
+        equalizer_table(bank, -12 * (np.arange(31) == band), synthesis),
+        tone(bank.centers[band], 8000, 4),
+    )
     device.load(table)
     output = table.decode(device.process(to_q15(samples)))
     assert rms_db(output[-8000:]) - rms_db(samples[-8000:]) == pytest.approx(-12, abs=0.05)
@@ -60,13 +66,20 @@ def test_a_change_of_gain_glides_with_no_click(device, synthesis):
         device.set_gains(gain_words(13, 31))
 
 
-@given(count=st.integers(1, 19), seed=st.integers(0, 999), cuts=st.lists(st.integers(0, 300), max_size=4))
+@given(
+    count=st.integers(1, 19),
+    seed=st.integers(0, 999),
+    cuts=st.lists(st.integers(0, 300), max_size=4),
+)
 def test_the_assembly_and_its_twin_agree_even_in_overload(device, synthesis, count, seed, cuts):
     rng = np.random.default_rng(seed)
     bank = design.allpass_bank(np.sort(rng.choice(41, count, replace=False)) * 100.0, 8000)
     table = equalizer_table(bank, rng.uniform(-24, 12, count), synthesis)
     table.words[6] *= 1 + seed % 4 * 3  # more input than it has room for
-    samples, gains = rng.choice([-32768, 32767], 300).astype(np.int16), gain_words(rng.uniform(-40, 12, count), count)
+    samples, gains = (
+        rng.choice([-32768, 32767], 300).astype(np.int16),
+        gain_words(rng.uniform(-40, 12, count), count),
+    )
     model = Model(table)
     device.load(table)
     for runner in (model, device):

@@ -34,7 +34,10 @@ def test_tones_through_the_firmware_meet_the_class_1_mask_in_every_band(device, 
     """Each tone tests all 31 bands. The model, which gives the same bits, tries more of them."""
     table = meter().table
     device.load(table)
-    for ratio, runner in [(POINTS[3], device), *((r, Model(table)) for r in (1, 1 / POINTS[3], 1.121, 1.123))]:
+    for ratio, runner in [
+        (POINTS[3], device),
+        *((r, Model(table)) for r in (1, 1 / POINTS[3], 1.121, 1.123)),
+    ]:
         least, most = class_1(CENTERS[band] * ratio)
         attenuation = -steady_levels(runner, CENTERS[band] * ratio)
         assert (attenuation >= least).all()
@@ -42,7 +45,8 @@ def test_tones_through_the_firmware_meet_the_class_1_mask_in_every_band(device, 
 
 
 @pytest.mark.parametrize(
-    ("band", "spacing"), [(30, 3000), (30, 4000), (30, 1500), (29, 3000), (27, 1500), (24, 750), (15, 93.75)]
+    ("band", "spacing"),
+    [(30, 3000), (30, 4000), (30, 1500), (29, 3000), (27, 1500), (24, 750), (15, 93.75)],
 )
 def test_two_tones_in_a_band_add_in_power_even_at_the_kernel_s_own_rates(device, band, spacing):
     table, powers = meter().table, []

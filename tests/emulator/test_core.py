@@ -24,7 +24,10 @@ UNALIGNED = "ldr r0, =0x20000002; "
         (UNALIGNED + "ldm r0!, {r1, r2}", "unaligned"),
         (UNALIGNED + "mov r9, r0; stm r9, {r1, r2}", "unaligned"),
         (UNALIGNED + "mov ip, r0; strd r1, r2, [ip]", "unaligned"),
-        ("mov r0, #0x20000000; ldm r0!, {r1, r2}; ldrb r1, [r0], #1; ldm r0!, {r1, r2}", "unaligned"),
+        (
+            "mov r0, #0x20000000; ldm r0!, {r1, r2}; ldrb r1, [r0], #1; ldm r0!, {r1, r2}",
+            "unaligned",
+        ),
         ("ldr r0, =0x40004800; ldr r1, [r0]", r"0x40004800, where no register is modelled, at"),
         (
             "1: .rept 200; udiv r1, r1, r1; .endr; b 1b",

@@ -7,12 +7,22 @@ from tests.support.programs import changed_firmware, on_board
 from tests.support.tables import table_for_every_kernel
 
 MISTAKES = [
-    ("serial.c", "enable_clock(&RCC_APB1ENR, RCC_APB1ENR_USART2EN);", "", "USART2_BRR .* clock was on"),
+    (
+        "serial.c",
+        "enable_clock(&RCC_APB1ENR, RCC_APB1ENR_USART2EN);",
+        "",
+        "USART2_BRR .* clock was on",
+    ),
     ("serial.c", " | RCC_AHB1ENR_DMA1EN", "", r"DMA1_S5.* clock was on.*\(\w+\+0x"),
     ("serial.c", "USART_FUNCTION 7", "USART_FUNCTION 8", "alternate function 7"),
     ("serial.c", "GPIOA_MODER_MODER2(ALTERNATE) | ", "", "PA2"),
     ("serial.c", "DMA_CHANNEL 4", "DMA_CHANNEL 3", "needs channel 4"),
-    ("serial.c", "(apb1_hz + PROTOCOL", "(2 * apb1_hz + PROTOCOL", "459184 baud, the host at 921600"),
+    (
+        "serial.c",
+        "(apb1_hz + PROTOCOL",
+        "(2 * apb1_hz + PROTOCOL",
+        "459184 baud, the host at 921600",
+    ),
     ("serial.c", "USART2_CR3_DMAR | ", "", "USART2 overran"),
     ("clock.c", "WAIT_STATES 5", "WAIT_STATES 4", "180 MHz needs 5 flash wait states"),
     ("clock.c", "PWR_CR |= PWR_CR_VOS(3);", "PWR_CR = PWR_CR_VOS(2);", "regulator"),

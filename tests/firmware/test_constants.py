@@ -32,7 +32,10 @@ def test_the_protocol_is_the_same_on_both_sides():
 
 @pytest.mark.parametrize(
     ("header", "module", "prefixes"),
-    [("fifb_equalizer.h", equalizer, ("EQUALIZER_", "CONTROL_")), ("fifb_meter.h", meter, ("METER_", "CHANNEL_"))],
+    [
+        ("fifb_equalizer.h", equalizer, ("EQUALIZER_", "CONTROL_")),
+        ("fifb_meter.h", meter, ("METER_", "CHANNEL_")),
+    ],
 )
 def test_the_other_tables_are_laid_out_alike_on_both_sides(header, module, prefixes):
     c = defines(firmware.root() / "dsp" / header)

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from fifb.defaults import Kernel, Synthesis, Weighting
 from fifb import design
+from fifb.defaults import Kernel, Synthesis, Weighting
 from fifb.fixed.equalizer import equalizer_table
-from fifb.workflows.programs import meter_program
 from fifb.fixed.quantize import quantize
 from fifb.fixed.table import to_q15
 from fifb.link.targets import connect
 from fifb.workflows.budget import measure
 from fifb.workflows.profile import profile
+from fifb.workflows.programs import meter_program
 from tests.support.signals import noise, preset, windowed_bank
 
 

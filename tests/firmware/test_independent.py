@@ -30,7 +30,9 @@ def qemu(image, folder):
     (folder / "image.bin").write_bytes(image.flash)
     command = ["qemu-system-arm", "-M", "netduinoplus2", "-display", "none", "-monitor", "none"]
     command += ["-serial", "null", "-serial", "pty", "-kernel", folder / "image.bin"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
         try:
             with connect(re.search(r"/dev/\S+", process.stdout.readline())[0]) as device:
                 yield device
@@ -39,21 +41,28 @@ def qemu(image, folder):
 
 
 @pytest.mark.parametrize(
-    ("compiler", "machine"), [("clang", "qemu"), ("gcc", "qemu"), ("gcc", "unicorn"), ("clang", "unicorn")]
+    ("compiler", "machine"),
+    [("clang", "qemu"), ("gcc", "qemu"), ("gcc", "unicorn"), ("clang", "unicorn")],
 )
 def test_every_kernel_gives_the_model_s_bits(compiler, machine, tmp_path):
     if compiler == "gcc":
         need(firmware.GCC[0])
     built = firmware.build(firmware.GCC if compiler == "gcc" else firmware.ZIG)
     image = Image.read(built.elf)
-    with qemu(image, tmp_path) if machine == "qemu" else contextlib.nullcontext(on_board(image)[1]) as device:
+    with (
+        qemu(image, tmp_path)
+        if machine == "qemu"
+        else contextlib.nullcontext(on_board(image)[1]) as device
+    ):
         assert device.identity.build == built.identity
         for name, table in table_for_every_kernel().items():
             model = Model(table)
             device.load(table)
             np.testing.assert_array_equal(device.process(SAMPLES), model.process(SAMPLES), name)
             assert device.report().saturations == model.saturations
-        if machine == "qemu":  # it has no clock tree, DMA or cycle counter, and the firmware says so
+        if (
+            machine == "qemu"
+        ):  # it has no clock tree, DMA or cycle counter, and the firmware says so
             assert (device.identity.features, device.identity.clock_hz) == (0, 16_000_000)
             with pytest.raises(DeviceError, match="unsupported"):
                 device.start_live(2000)
@@ -72,15 +81,23 @@ def vendor():
             facts[f"{interrupt.findtext('name').upper()}_IRQ"] = int(interrupt.findtext("value"))
         for register in peripherals[peripheral.get("derivedFrom", name)].iter("register"):
             prefix = f"{name}_{register.findtext('name')}"
-            facts[prefix] = int(peripheral.findtext("baseAddress"), 0) + int(register.findtext("addressOffset"), 0)
+            facts[prefix] = int(peripheral.findtext("baseAddress"), 0) + int(
+                register.findtext("addressOffset"), 0
+            )
             for field in register.iter("field"):
                 facts[f"{prefix}_{field.findtext('name')}"] = int(field.findtext("bitOffset"))
     return facts
 
 
 def test_registers_and_bit_fields_are_the_vendor_s(vendor):
-    lines = [line for line in re.findall(r"#define (.*)", REGISTERS.read_text())[4:] if "CORE_" not in line]
-    found = (re.fullmatch(r"(\w+)(?:\(value\))? (?:REGISTER|BIT|FIELD)\((\w+).*", line) for line in lines)
+    lines = [
+        line
+        for line in re.findall(r"#define (.*)", REGISTERS.read_text())[4:]
+        if "CORE_" not in line
+    ]
+    found = (
+        re.fullmatch(r"(\w+)(?:\(value\))? (?:REGISTER|BIT|FIELD)\((\w+).*", line) for line in lines
+    )
     ours = {match[1]: int(match[2], 0) for match in found if match} | defines(REGISTERS)
     assert len(ours) == len(lines) > 100
     # The file lists the bits of some fields one by one, as PLLM0, PLLM1 and so on.
@@ -91,6 +108,8 @@ def test_the_emulator_s_registers_are_the_vendor_s(vendor):
     prefixes = {"ADC": "C_ADC_", "DBGMCU": "DBG_DBGMCU_"}
     for peripheral in on_board()[0].chip.peripherals:
         if peripheral.name not in ("CORE", "DWT"):
-            prefix = prefixes.get(peripheral.name, peripheral.name + "_" * ("_S" not in peripheral.name))
+            prefix = prefixes.get(
+                peripheral.name, peripheral.name + "_" * ("_S" not in peripheral.name)
+            )
             for register, offset in peripheral.offsets.items():
                 assert vendor[prefix + register] == peripheral.base + offset

@@ -25,7 +25,9 @@ def test_the_host_learns_where_a_fault_happened(tmp_path):
     fault = "report.stack_bytes = *(volatile uint32_t *)0x30000000;"
     image = changed_firmware(tmp_path, "commands.c", REPORT_START, REPORT_START + fault)
     _, device = on_board(image, recover=True)
-    with pytest.raises(DeviceError, match=r"was reset .* a fault at 0x0800\w+ with CFSR 0x200") as error:
+    with pytest.raises(
+        DeviceError, match=r"was reset .* a fault at 0x0800\w+ with CFSR 0x200"
+    ) as error:
         device.report()
     address = int(str(error.value).split()[-4], 16)
     assert image.function_at(address).name in ("send_report", "commands_handle")
@@ -33,7 +35,9 @@ def test_the_host_learns_where_a_fault_happened(tmp_path):
 
 def test_the_watchdog_ends_a_hang(tmp_path):
     hang = '__asm__ volatile("1: .rept 100; udiv r0, r0, r0; .endr; b 1b");'
-    _, device = on_board(changed_firmware(tmp_path, "commands.c", REPORT_START, REPORT_START + hang), recover=True)
+    _, device = on_board(
+        changed_firmware(tmp_path, "commands.c", REPORT_START, REPORT_START + hang), recover=True
+    )
     with pytest.raises(DeviceError, match=r"was reset .* its watchdog"):
         device.report()
 
@@ -44,8 +48,13 @@ def test_no_byte_is_lost_while_a_kernel_runs():
     table, samples = quantize(preset("piano-88"), 1024, Kernel.WIDE).table, to_q15(noise(3 * 1024))
     device.load(table)
     line = [Packet(Command.IDENTIFY, 0)]
-    line += [Packet(Command.PROCESS, n, piece.tobytes()) for n, piece in enumerate(np.split(samples, 3), 1)]
+    line += [
+        Packet(Command.PROCESS, n, piece.tobytes())
+        for n, piece in enumerate(np.split(samples, 3), 1)
+    ]
     board.send(b"".join(packet.encode() for packet in line))
     board.run_for(0.3)
     replies = [Packet.decode(bytes(frame)) for frame in board.line.to_host.split(b"\0") if frame]
-    assert b"".join(reply.body[4:] for reply in replies[1:]) == Model(table).process(samples).tobytes()
+    assert (
+        b"".join(reply.body[4:] for reply in replies[1:]) == Model(table).process(samples).tobytes()
+    )

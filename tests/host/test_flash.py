@@ -17,7 +17,9 @@ from fifb.workflows import flash
 from fifb_emulator.image import Image
 from tests.support.programs import changed_firmware, need, served_board
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal and scripts")
+pytestmark = pytest.mark.skipif(
+    sys.platform == "win32", reason="needs a pseudo-terminal and scripts"
+)
 
 
 @pytest.fixture
@@ -26,7 +28,9 @@ def desk(cli, monkeypatch):
     desk = SimpleNamespace(ports=[], mounts=[])
 
     def plug(port, serial="066DFF48", label="NOD_F446RE"):
-        desk.ports.append(SimpleNamespace(device=port, vid=0x0483, pid=0x374B, serial_number=serial))
+        desk.ports.append(
+            SimpleNamespace(device=port, vid=0x0483, pid=0x374B, serial_number=serial)
+        )
         if label:
             Path(label).mkdir()
             Path(label, "DETAILS.TXT").write_text("Version: 0221")
@@ -78,7 +82,12 @@ def st_link(drive, failure=None):
 def test_the_drive_gets_the_image_and_the_build_is_confirmed(cli, desk, port):
     desk.plug(port)
     taken, built = st_link("NOD_F446RE"), firmware.build()
-    assert cli("flash", "--json").json == {"build": built.identity, "method": "drive", "port": port, "flashed": True}
+    assert cli("flash", "--json").json == {
+        "build": built.identity,
+        "method": "drive",
+        "port": port,
+        "flashed": True,
+    }
     assert taken == [Image.read(built.elf).flash]
     assert cli("budget", "thesis-16", "--target", "auto").status == 0
 
@@ -175,7 +184,9 @@ def test_drives_are_found_where_each_system_mounts_them(desk, monkeypatch):
     kernel32 = SimpleNamespace(GetVolumeInformationW=volume_information)
     monkeypatch.setattr("ctypes.windll", SimpleNamespace(kernel32=kernel32), raising=False)
     ours = ["/Volumes/NODE_F446RE 1", "/media/user/NUCLEO", "E:\\"]
-    desk.mounts += [SimpleNamespace(mountpoint=mount) for mount in ["/", "C:\\", "/media/PHOTOS", *ours]]
+    desk.mounts += [
+        SimpleNamespace(mountpoint=mount) for mount in ["/", "C:\\", "/media/PHOTOS", *ours]
+    ]
     assert drives.find_drives() == [Path(mount) for mount in ours]
 
 

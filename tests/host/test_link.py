@@ -121,7 +121,11 @@ def cut_the_wire(board):
 @needs_terminals
 @pytest.mark.parametrize(
     ("mishap", "words"),
-    [(press_reset, "was reset"), (cut_the_wire, "stopped answering"), (lambda board: True, "unplugged")],
+    [
+        (press_reset, "was reset"),
+        (cut_the_wire, "stopped answering"),
+        (lambda board: True, "unplugged"),
+    ],
 )
 def test_a_device_that_fails_mid_run_leaves_a_partial_result(cli, sound, mishap, words):
     happened = []

@@ -19,7 +19,9 @@ def test_live_frames_are_the_model_s_for_what_the_adc_saw(cli):
     outcome = cli("live", "piano-88", "--input", "in.wav", "-o", "live.npz", "--json")
     assert outcome.status == 0
     table = quantize(preset("piano-88"), outcome.json["hop"]).table
-    np.testing.assert_array_equal(np.load("live.npz")["output"], table.decode(Model(table).process(codes)))
+    np.testing.assert_array_equal(
+        np.load("live.npz")["output"], table.decode(Model(table).process(codes))
+    )
 
 
 def test_the_piano_runs_a_minute_with_no_overrun(cli):
@@ -28,7 +30,9 @@ def test_the_piano_runs_a_minute_with_no_overrun(cli):
 
 
 def test_the_true_sample_rate_is_reported_and_designed_for(cli):
-    result = cli("live", "piano-88", "--sample-rate", 44100, "--seconds", 0.1, "-o", "a.npz", "--json").json
+    result = cli(
+        "live", "piano-88", "--sample-rate", 44100, "--seconds", 0.1, "-o", "a.npz", "--json"
+    ).json
     assert result["sample_rate"] == 90e6 / 2041 == np.load("a.npz")["sample_rate"]
     assert np.load("a.npz")["centers"][48] == 440
     fifb.save(preset("piano-88", 44100), "tied.json")

@@ -13,12 +13,12 @@ import threading
 import pytest
 
 from fifb import firmware
-from fifb_emulator import toolchain
-from fifb_emulator.image import Image
 from fifb.link.device import Device
 from fifb.link.protocol import BAUD
 from fifb.link.session import TIMEOUT
+from fifb_emulator import toolchain
 from fifb_emulator.board import Board
+from fifb_emulator.image import Image
 from fifb_emulator.port import EmulatedPort
 from fifb_emulator.terminal import serve
 
@@ -96,7 +96,9 @@ def served_board(watch, image=None, **options):
     """Yields a pseudo-terminal's path. `watch(board)` runs all the while, and True unplugs it."""
     board = Board(image or Image.read(firmware.build().elf), BAUD, **options)
     ports, done = queue.Queue(), threading.Event()
-    thread = threading.Thread(target=serve, args=(board, ports.put, lambda: done.is_set() or watch(board)))
+    thread = threading.Thread(
+        target=serve, args=(board, ports.put, lambda: done.is_set() or watch(board))
+    )
     thread.start()
     try:
         yield ports.get(timeout=30)

@@ -5,12 +5,12 @@ import functools
 import numpy as np
 
 from fifb.defaults import Kernel, Synthesis, Weighting
+from fifb.fixed import table
 from fifb.fixed.equalizer import equalizer_table
 from fifb.fixed.meter import meter_table
 from fifb.fixed.quantize import quantize
 from fifb.metering import plan
 from tests.support.signals import preset, windowed_bank
-from fifb.fixed import table
 
 
 def _sharing(rng, shape, total, bits):

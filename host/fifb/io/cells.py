@@ -35,7 +35,7 @@ def is_comment(cells: list[str]) -> bool:
 def find_delimiter(sample: list[str], decimal: Decimal | None) -> str | None:
     """From the first lines of a file. None stands for blanks."""
     data = [line for line in sample if re.match(r'[\s";,|]*[-+.]?\d', line)] or sample
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in data]
+    bare = [re.sub(r'"[^"]*"', "quoted", line) for line in data]
     for delimiter in "\t;|":
         if sum(delimiter in line.strip() for line in bare) > len(bare) / 2:
             return delimiter
