@@ -100,7 +100,7 @@ def hil(_: Context, port: str = "auto", junit: str = "build/hil.xml") -> None:
 
 @task(help={"frames": "How many frames to try.", "seed": "Another seed tries other frames."})
 def fuzz(_: Context, frames: int = 10_000_000, seed: int = 2) -> None:
-    """Fuzz the frame parser and the table loaders under sanitizers, for longer than the tests do."""
+    """Fuzz the frame parser and table loaders under sanitizers, for longer than the tests do."""
     _python(
         "pytest", "tests/firmware/test_fuzz.py", f"--fuzz-frames={frames}", f"--fuzz-seed={seed}"
     )

@@ -73,7 +73,7 @@ def _peer_row(centers: Reals, decimated: bool) -> list[object]:
 
 
 def _levels_row(path: Path) -> list[object]:
-    """Where the two differ, the two filters' shapes on the file's spectrum should say by how much."""
+    """Where the two differ, their filters' shapes on the spectrum should say by how much."""
     from pyoctaveband import octavefilter
 
     sound = open_signal(path, Reading())

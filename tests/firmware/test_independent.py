@@ -70,7 +70,7 @@ def test_every_kernel_gives_the_model_s_bits(compiler, machine, tmp_path):
 
 @pytest.fixture(scope="module")
 def vendor():
-    """Addresses, lowest bits and interrupt numbers, by the names that registers.h would give them."""
+    """Addresses, lowest bits and interrupt numbers, by the names that registers.h uses."""
     path = cache_folder() / SVD_RELEASE / SVD_FILE
     if not path.exists():
         missing("the vendor's SVD file is not here; `invoke svd` fetches it")

@@ -75,6 +75,7 @@ def test_text_from_loggers(name, encoding, tmp_path):
         (TIMED.replace("0.05,", "0.05,oops"), "line 21"),
         (TIMED.replace("\n0.05,", "\n0.05,nan\n#"), "line 21 holds NaN"),
         ("".join(TIMED.splitlines(True)[:20] + TIMED.splitlines(True)[25:]), "line 21.* missing"),
+        ("time,x\nn/a,0.5\n" + TIMED, "line 2 is not"),
         ("no numbers here\n", "no rows of numbers"),
     ],
 )

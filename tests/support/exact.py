@@ -69,7 +69,7 @@ class Exact:
     def block(self, x):
         length, x = len(x), [*x, *[0] * 16]
         sums = [[0] * 8, [0] * 8]
-        for i, state in enumerate(self.states):
+        for i in range(len(self.states)):
             for part in (0, 1):
                 waves = halves(self.records[i - i % 2 + part][1:9])[i % 2 :: 2]
                 for n in range(8):

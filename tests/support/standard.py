@@ -1,4 +1,4 @@
-"""The class 1 limits of IEC 61260-1 for third-octave bands, written out apart from the product's."""
+"""The class 1 limits of IEC 61260-1 for third-octave bands, apart from the product's own."""
 
 import numpy as np
 

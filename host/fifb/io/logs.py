@@ -70,6 +70,12 @@ def _layout(sample: list[Row], reading: Reading) -> tuple[list[Row], list[_Colum
         raise InputError("it holds no rows of numbers")
     kinds = usual[0][0]
     start = next(at for at, (_, row) in enumerate(sample) if not _is_text(row, kinds))
+    if start and len(patterns[start - 1]) == len(kinds) and "number" in patterns[start - 1]:
+        line, row = sample[start - 1]
+        if patterns[start - 2 : start - 1] == [("text",) * len(kinds)]:
+            start -= 1  # it lies under a header, so it is damaged data, and is refused as such
+        elif not cells.is_comment(row):
+            warnings.warn(f"took line {line} for a title: {' '.join(row)[:60]!r}", stacklevel=2)
     data = [row for (_, row), pattern in zip(sample, patterns, strict=True) if pattern == kinds]
     numeric = [row[at] for row in data for at, kind in enumerate(kinds) if kind == "number"]
     readers = {
