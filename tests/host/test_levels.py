@@ -116,6 +116,24 @@ def test_mains_harmonics_off_their_nominal_frequency(cli):
     assert window["phases_deg"][4] == pytest.approx(np.degrees(0.7), abs=0.2)
 
 
+@pytest.mark.parametrize("hiss", [0, 0.01])
+def test_a_power_cut_has_no_frequency(cli, hiss):
+    line = 0.5 * np.cos(2 * np.pi * 50 * np.arange(48000) / 8000)
+    line[15000:31000] = 0
+    soundfile.write("line.wav", line + np.random.default_rng(0).normal(0, hiss, 48000), 8000)
+    outcome = cli("mains", "line.wav", "--window", 1, "--json")
+    before, _, cut, _, _, after = outcome.json["windows"]
+    assert [before["frequency_hz"], after["frequency_hz"]] == pytest.approx([50, 50], abs=0.01)
+    assert cut["frequency_hz"] is cut["thd"] is None
+    assert cut["amplitudes"][0] < 0.005
+    assert "no steady fundamental" in outcome.err
+
+
+def test_a_line_of_the_other_frequency_is_pointed_out(cli):
+    soundfile.write("line.wav", 0.5 * np.cos(2 * np.pi * 60 * np.arange(8000) / 8000), 8000)
+    assert "is at 60.0 Hz" in cli("mains", "line.wav").err
+
+
 def test_the_mains_recording(cli):
     windows = cli("mains", data_file("recordings/mains-50hz.wav"), "--json").json["windows"]
     assert len(windows) == 48

@@ -139,13 +139,14 @@ def mains(
     """
     from ..io.banks import load
     from ..io.inputs import open_signal
-    from ..workflows.mains import windows
+    from ..workflows.mains import warn_of_doubts, windows
     from ..workflows.run import Run
 
     signal, run = open_signal(source, reading), Run(target)
     designed = load(bank, signal.sample_rate)
     with console.progress("Measuring", signal.length) as progress:
         found = list(windows(designed, signal, window, run, progress))
+    warn_of_doubts(designed, found)
     console.warn_of_saturations(run.saturations)
     columns = {
         "from s": ([each.start_s for each in found], ".6g"),

@@ -1,5 +1,6 @@
 """The fundamental's frequency and the harmonics of a power line, window by window."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,12 +15,16 @@ from .run import Progress, Run, frames
 
 _FRAMES_A_CYCLE = 2.37  # not a simple ratio, so that one harmonic's leak into another averages out
 _SETTLING_CYCLES = 4
+_LEAST_AMPLITUDE = 1e-4  # three steps of a 16-bit sample
+_LEAST_COHERENCE = 0.5
+_MOST_DEVIATION = 0.1
 
 
 @dataclass(frozen=True)
 class Window:
     start_s: float
     frequency_hz: float
+    """NaN, like the phases, if there is no steady fundamental, as in a power cut."""
     amplitudes: Reals
     """Of the fundamental and each harmonic, with a full scale of 1."""
     phases_deg: Reals
@@ -27,7 +32,8 @@ class Window:
 
     @property
     def relative_db(self) -> Reals:
-        return decibels(self.amplitudes) - decibels(self.amplitudes[0])
+        relative = decibels(self.amplitudes) - decibels(self.amplitudes[0])
+        return np.where(np.isnan(self.frequency_hz), np.nan, relative)
 
     @property
     def distortion(self) -> float:
@@ -64,16 +70,38 @@ def windows(
         raise InputError(f"{signal.name} is too short: it needs {2 * _SETTLING_CYCLES} cycles")
 
 
+def warn_of_doubts(bank: Bank, found: list[Window]) -> None:
+    nominal, hertz = bank.band_centers[0], np.array([each.frequency_hz for each in found])
+    if missing := np.isnan(hertz).sum():
+        warnings.warn(
+            f"{missing} of {hertz.size} windows have no steady fundamental near {nominal:g} Hz",
+            stacklevel=2,
+        )
+    if (far := hertz[abs(hertz / nominal - 1) > _MOST_DEVIATION]).size:
+        warnings.warn(
+            f"the fundamental is at {np.median(far):.1f} Hz, too far from this bank's {nominal:g} "
+            "Hz to measure its harmonics: choose another --bank, such as mains-50 or mains-60",
+            stacklevel=2,
+        )
+
+
 def _measure(bank: Bank, outputs: Complexes, hop: int, start_s: float) -> Window:
     nominal, orders = bank.band_centers[0], np.arange(1, len(bank.bands) + 1)
     times = np.arange(len(outputs)) * hop / bank.sample_rate
     drift = np.unwrap(np.angle(outputs[:, 0] * np.exp(-2j * np.pi * nominal * times)))
     taper = np.hanning(len(outputs) + 2)[1:-1]
     frequency = nominal + np.polyfit(times, drift, 1)[0] / (2 * np.pi)
+    # A line turns its band by the same angle at every frame; noise does not.
+    steps = outputs[1:, 0] * outputs[:-1, 0].conj()
+    later = steps[_SETTLING_CYCLES:] * steps[:-_SETTLING_CYCLES].conj()
+    steady = abs(later.sum()) > _LEAST_COHERENCE * abs(later).sum()
+    if not steady or np.percentile(abs(outputs[:, 0]), 10) < _LEAST_AMPLITUDE:
+        amplitudes = np.sqrt(np.mean(abs(outputs) ** 2, axis=0))
+        return Window(start_s, np.nan, amplitudes, np.full(orders.size, np.nan))
     # Turning each harmonic back by the fundamental's own phase follows the line as it wanders.
     phases = np.outer(drift + 2 * np.pi * nominal * times, orders)
     phasors = np.average(outputs * np.exp(-1j * phases), axis=0, weights=taper)
     gains = frequency_response(bank, frequency * orders).diagonal()
-    phasors = phasors / np.where(abs(gains) > 0.25, gains, np.nan)
+    phasors = np.divide(phasors, gains, np.full_like(phasors, np.nan), where=abs(gains) > 0.25)
     turns = np.exp(1j * (np.angle(phasors) - orders * np.angle(phasors[0])))
     return Window(start_s, float(frequency), abs(phasors), np.angle(turns, deg=True))
