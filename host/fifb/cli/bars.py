@@ -1,6 +1,7 @@
 """Bands as bars in the terminal."""
 
 import contextlib
+import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -35,10 +36,15 @@ def draw(levels_db: Reals, centers: Reals, width: int) -> list[str]:
 
 
 @contextlib.contextmanager
-def live_bars(bank: Bank, hop: int, tally: Tally) -> Iterator[Callable[[Complexes], None]]:
-    """Yields a function that takes frames. It draws only on a terminal."""
+def live_bars(
+    bank: Bank, hop: int, tally: Tally, *, paced: bool
+) -> Iterator[Callable[[Complexes], None]]:
+    """Yields a function that takes frames. It draws only on a terminal.
+
+    There, `paced` holds an emulator back to real time, so that the bars can be followed.
+    """
     console = Console(stderr=True)
-    latest = np.zeros(len(bank.bands))
+    latest, start = np.zeros(len(bank.bands)), time.monotonic()
 
     def picture() -> Text:
         levels = decibels(latest)
@@ -54,6 +60,8 @@ def live_bars(bank: Bank, hop: int, tally: Tally) -> Iterator[Callable[[Complexe
     def show(frames: Complexes) -> None:
         if len(frames):
             latest[:] = np.nan_to_num(abs(frames)).max(axis=0)
+        if paced and console.is_terminal:
+            time.sleep(max(start + tally.frames * hop / bank.sample_rate - time.monotonic(), 0))
 
     display = Live(
         get_renderable=picture, console=console, refresh_per_second=15, redirect_stdout=False

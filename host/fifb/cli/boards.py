@@ -128,7 +128,7 @@ def live(
             seconds * designed.sample_rate if seconds else analog.length if analog else math.inf
         )
         record = stack.enter_context(results.result_file(output, designed, hop)) if output else len
-        draw = stack.enter_context(live_bars(designed, hop, tally))
+        draw = stack.enter_context(live_bars(designed, hop, tally, paced=target == EMULATOR))
         frames = workflow.stream(device, program, max(samples / hop, 1), tally)
         with contextlib.suppress(KeyboardInterrupt), contextlib.closing(frames):
             for batch in frames:
