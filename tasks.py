@@ -94,7 +94,10 @@ def flash(
 @task(help={"port": "A serial port, auto or emulator.", "junit": "Where to write JUnit XML."})
 def hil(_: Context, port: str = "auto", junit: str = "build/hil.xml") -> None:
     """Run the device tests on a board, and print its cycles beside the model's."""
-    _run(sys.executable, "-m", "fifb", "budget", "thesis-16", f"--target={port}")  # is it there?
+    try:
+        _python("fifb", "budget", "thesis-16", f"--target={port}")  # is it there?
+    except Exit as failure:
+        raise Exit("hil: no test was run; this task's --target is --port", failure.code) from None
     _python("pytest", "tests/device", f"--port={port}", f"--junitxml={junit}")
 
 
