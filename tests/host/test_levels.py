@@ -118,7 +118,7 @@ def test_mains_harmonics_off_their_nominal_frequency(cli):
 
 @pytest.mark.parametrize("hiss", [0, 0.01])
 def test_a_power_cut_has_no_frequency(cli, hiss):
-    line = 0.5 * np.cos(2 * np.pi * 50 * np.arange(48000) / 8000)
+    line = tone(50, 8000, 6)
     line[15000:31000] = 0
     soundfile.write("line.wav", line + np.random.default_rng(0).normal(0, hiss, 48000), 8000)
     outcome = cli("mains", "line.wav", "--window", 1, "--json")
@@ -130,7 +130,7 @@ def test_a_power_cut_has_no_frequency(cli, hiss):
 
 
 def test_a_line_of_the_other_frequency_is_pointed_out(cli):
-    soundfile.write("line.wav", 0.5 * np.cos(2 * np.pi * 60 * np.arange(8000) / 8000), 8000)
+    soundfile.write("line.wav", tone(60, 8000, 1), 8000)
     assert "is at 60.0 Hz" in cli("mains", "line.wav").err
 
 

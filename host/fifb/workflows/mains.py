@@ -17,6 +17,7 @@ _FRAMES_A_CYCLE = 2.37  # not a simple ratio, so that one harmonic's leak into a
 _SETTLING_CYCLES = 4
 _LEAST_AMPLITUDE = 1e-4  # three steps of a 16-bit sample
 _LEAST_COHERENCE = 0.5
+_COHERENCE_LAG = 4  # frames; the band's noise is alike in nearer ones
 _MOST_DEVIATION = 0.1
 
 
@@ -85,19 +86,23 @@ def warn_of_doubts(bank: Bank, found: list[Window]) -> None:
         )
 
 
+def _is_steady(fundamental: Complexes) -> bool:
+    """A line turns its band by the same angle at every frame; noise does not."""
+    steps = fundamental[1:] * fundamental[:-1].conj()
+    later = steps[_COHERENCE_LAG:] * steps[:-_COHERENCE_LAG].conj()
+    coherent = abs(later.sum()) > _LEAST_COHERENCE * abs(later).sum()
+    return bool(coherent and np.percentile(abs(fundamental), 10) >= _LEAST_AMPLITUDE)
+
+
 def _measure(bank: Bank, outputs: Complexes, hop: int, start_s: float) -> Window:
     nominal, orders = bank.band_centers[0], np.arange(1, len(bank.bands) + 1)
+    if not _is_steady(outputs[:, 0]):
+        amplitudes = np.sqrt(np.mean(abs(outputs) ** 2, axis=0))
+        return Window(start_s, np.nan, amplitudes, np.full(orders.size, np.nan))
     times = np.arange(len(outputs)) * hop / bank.sample_rate
     drift = np.unwrap(np.angle(outputs[:, 0] * np.exp(-2j * np.pi * nominal * times)))
     taper = np.hanning(len(outputs) + 2)[1:-1]
     frequency = nominal + np.polyfit(times, drift, 1)[0] / (2 * np.pi)
-    # A line turns its band by the same angle at every frame; noise does not.
-    steps = outputs[1:, 0] * outputs[:-1, 0].conj()
-    later = steps[_SETTLING_CYCLES:] * steps[:-_SETTLING_CYCLES].conj()
-    steady = abs(later.sum()) > _LEAST_COHERENCE * abs(later).sum()
-    if not steady or np.percentile(abs(outputs[:, 0]), 10) < _LEAST_AMPLITUDE:
-        amplitudes = np.sqrt(np.mean(abs(outputs) ** 2, axis=0))
-        return Window(start_s, np.nan, amplitudes, np.full(orders.size, np.nan))
     # Turning each harmonic back by the fundamental's own phase follows the line as it wanders.
     phases = np.outer(drift + 2 * np.pi * nominal * times, orders)
     phasors = np.average(outputs * np.exp(-1j * phases), axis=0, weights=taper)
