@@ -19,7 +19,7 @@
 #define FIFB_KERNEL_METER 6        /* fifb_meter_single.h: the single-rate meter of release 0.1 */
 #define FIFB_KERNEL_STAGES 7       /* fifb_stages.h: a multirate bank */
 #define FIFB_KERNEL_STAGED_METER 8 /* fifb_levels.h */
-#define FIFB_KERNEL_MAINS 9        /* fifb_monitor.h */
+#define FIFB_KERNEL_MAINS 9        /* fifb_mains_table.h */
 #define FIFB_KERNEL_TUNER 10       /* fifb_tuner_parts.h */
 #define FIFB_KERNEL_GRAPHIC 11     /* fifb_graphic.h */
 

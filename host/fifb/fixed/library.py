@@ -9,7 +9,10 @@ from fifb_emulator.errors import ToolchainError
 
 from ..core.errors import DeviceError
 
-EXPORTED = ("dsp/include", "dsp/programs", "dsp/kernels")
+EXPORTED = tuple(
+    f"dsp/{name}"
+    for name in ("include", "common", "bank", "equalizer", "meter", "mains", "tuner", "legacy")
+)
 """The folders that an export takes its library from."""
 FOLDERS = (*EXPORTED, "dsp/registry")
 

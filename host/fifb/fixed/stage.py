@@ -1,4 +1,4 @@
-"""Coefficients for one stage. firmware/dsp/kernels/fifb_stage.S gives its formulas."""
+"""Coefficients for one stage. firmware/dsp/bank/fifb_stage.S gives its formulas."""
 
 from dataclasses import dataclass
 from enum import IntEnum

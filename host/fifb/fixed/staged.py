@@ -1,4 +1,4 @@
-"""Staged tables, as firmware/dsp/kernels/fifb_stages.h lays them out."""
+"""Staged tables, as firmware/dsp/bank/fifb_stages.h lays them out."""
 
 import contextlib
 import functools

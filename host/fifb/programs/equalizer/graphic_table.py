@@ -1,4 +1,4 @@
-"""A graphic equaliser's table, as firmware/dsp/programs/fifb_graphic.h lays it out."""
+"""A graphic equaliser's table, as firmware/dsp/equalizer/fifb_graphic.h lays it out."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

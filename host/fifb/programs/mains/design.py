@@ -1,7 +1,7 @@
 """The numbers that the mains monitor's table and its float reference share.
 
 docs/mains.md explains the method. Angles are in turns, and a step is the fundamental's turns in one
-tick. The constants are those of firmware/dsp/programs/fifb_monitor.h.
+tick. The constants are those of firmware/dsp/mains/fifb_mains_table.h.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The mains monitor's table, as firmware/dsp/programs/fifb_monitor.h lays it out."""
+"""The mains monitor's table, as firmware/dsp/mains/fifb_mains_table.h lays it out."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A meter's table, as firmware/dsp/programs/fifb_levels.h lays it out."""
+"""A meter's table, as firmware/dsp/meter/fifb_levels.h lays it out."""
 
 import math
 from collections.abc import Iterator

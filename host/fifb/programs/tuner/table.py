@@ -1,4 +1,4 @@
-"""The tuner's table, as firmware/dsp/programs/fifb_tuner_parts.h lays it out."""
+"""The tuner's table, as firmware/dsp/tuner/fifb_tuner_parts.h lays it out."""
 
 import numpy as np
 

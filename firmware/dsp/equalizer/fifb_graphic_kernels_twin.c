@@ -1,4 +1,4 @@
-/* The portable twin of fifb_graphic.S, which gives the formulas and number formats. */
+/* The portable twin of fifb_graphic_kernels.S, which gives the formulas and number formats. */
 #include "fifb_arithmetic.h"
 #include "fifb_graphic_kernels.h"
 

@@ -3,8 +3,8 @@
  *
  * The bank is retuned once a tick, which is a few of its samples. Angles are in 2^-32 turns, and a
  * step is the fundamental's angle in one tick. docs/mains.md explains the method. */
-#ifndef FIFB_MONITOR_H
-#define FIFB_MONITOR_H
+#ifndef FIFB_MAINS_TABLE_H
+#define FIFB_MAINS_TABLE_H
 
 #include <stdbool.h>
 
@@ -39,7 +39,7 @@
 #define FIFB_MAINS_SHARES 21
 #define FIFB_MAINS_HEAD_WORDS 23
 
-/* After the head come a fifb_monitor, the bank of fifb_tracking.h, and each order's sum. */
+/* After the head come a fifb_mains_state, the bank of fifb_tracking.h, and each order's sum. */
 #define FIFB_MAINS_STATE_WORDS 189
 
 /* Sums since the start. They wrap, and only their differences are used. Samples are in Q20. */
@@ -56,7 +56,7 @@ typedef struct {
     uint32_t until_stop; /* from the end of this window; 0 if there is none to come */
     uint32_t fraction;
     uint32_t restarts; /* 1 if the windows are counted anew from the end of this one */
-} fifb_monitor_clock;
+} fifb_mains_clock;
 
 /* One halving of the rate: the last four samples, and whether the next one makes an output. */
 typedef struct {
@@ -99,7 +99,7 @@ typedef struct {
 typedef struct {
     fifb_steering steering;
     fifb_gathered gathered;
-    fifb_monitor_clock clock;
+    fifb_mains_clock clock;
     fifb_totals now;
     fifb_totals at_cycle;      /* when the line was last judged */
     fifb_totals at_window;     /* when this window began */
@@ -109,20 +109,20 @@ typedef struct {
     uint32_t held_count;
     int32_t held[FIFB_MAINS_MAX_TICK]; /* the bank's samples of an unfinished tick */
     fifb_halver halvers[FIFB_MAINS_MAX_HALVINGS];
-} fifb_monitor;
+} fifb_mains_state;
 
-_Static_assert(sizeof(fifb_monitor) == 4 * FIFB_MAINS_STATE_WORDS, "the host leaves this room");
+_Static_assert(sizeof(fifb_mains_state) == 4 * FIFB_MAINS_STATE_WORDS, "the host leaves this room");
 
-static inline fifb_monitor *fifb_monitor_of(int32_t *table) {
-    return (fifb_monitor *)(table + FIFB_MAINS_HEAD_WORDS);
+static inline fifb_mains_state *fifb_mains_state_of(int32_t *table) {
+    return (fifb_mains_state *)(table + FIFB_MAINS_HEAD_WORDS);
 }
 
-static inline int32_t *fifb_monitor_bank(int32_t *table) {
+static inline int32_t *fifb_mains_bank(int32_t *table) {
     return table + FIFB_MAINS_HEAD_WORDS + FIFB_MAINS_STATE_WORDS;
 }
 
-static inline int32_t *fifb_monitor_sums(int32_t *table) {
-    return fifb_monitor_bank(table) + FIFB_TRACK_WORDS +
+static inline int32_t *fifb_mains_sums(int32_t *table) {
+    return fifb_mains_bank(table) + FIFB_TRACK_WORDS +
            table[FIFB_HEAD_RESONATORS] * FIFB_ORDER_WORDS;
 }
 

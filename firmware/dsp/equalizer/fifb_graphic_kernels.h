@@ -1,4 +1,4 @@
-/* The graphic equaliser's kernels, and the nodes that they work on. fifb_graphic.S gives the
+/* The graphic equaliser's kernels, and the nodes that they work on. fifb_graphic_kernels.S gives the
  * formulas. Positions count 32-bit words. */
 #ifndef FIFB_GRAPHIC_KERNELS_H
 #define FIFB_GRAPHIC_KERNELS_H

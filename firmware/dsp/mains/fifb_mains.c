@@ -1,6 +1,6 @@
 /* The mains monitor: its table's checks, and the way from samples to windows. */
 #include "fifb_check.h"
-#include "fifb_monitor.h"
+#include "fifb_mains_table.h"
 #include "fifb_program.h"
 
 /* An order starts to run this many 32nds of the fundamental below fs/2, and stops at the second. */
@@ -40,7 +40,7 @@ static fifb_status check(const int32_t *table, uint32_t words) {
 }
 
 /* A window ends with the first sample that reaches its time. */
-static void schedule_window(fifb_monitor_clock *clock, const int32_t *table) {
+static void schedule_window(fifb_mains_clock *clock, const int32_t *table) {
     const uint32_t fraction = (uint32_t)table[FIFB_MAINS_FRACTION];
 
     clock->fraction = (clock->restarts ? UINT32_MAX : clock->fraction) + fraction;
@@ -55,14 +55,14 @@ static void schedule_window(fifb_monitor_clock *clock, const int32_t *table) {
 
 /* An order that is too near fs/2 gets a rotation of 0, which clears its state. */
 static void retune(int32_t *table) {
-    fifb_monitor *m = fifb_monitor_of(table);
+    fifb_mains_state *m = fifb_mains_state_of(table);
     const fifb_steering *steering = &m->steering;
     const uint32_t tick = (uint32_t)table[FIFB_MAINS_TICK],
                    turns = (steering->advance + tick / 2) / tick;
     const uint32_t least = fifb_orders_under(table, steering->step, STARTING_MARGIN);
     const uint32_t most = fifb_orders_under(table, steering->step, RUNNING_MARGIN);
     const fifb_complex rotation = fifb_rotation(turns);
-    int32_t *bank = fifb_monitor_bank(table);
+    int32_t *bank = fifb_mains_bank(table);
 
     bank[FIFB_TRACK_TURNS] = (int32_t)turns;
     m->running = m->running < least ? least : fifb_smaller(m->running, most);
@@ -74,12 +74,12 @@ static void retune(int32_t *table) {
 
 void fifb_mains_reset(fifb_mains *monitor) {
     int32_t *table = monitor->table;
-    fifb_monitor *m = fifb_monitor_of(table);
+    fifb_mains_state *m = fifb_mains_state_of(table);
     const uint32_t lead = (uint32_t)table[FIFB_MAINS_LEAD], stop = (uint32_t)table[FIFB_MAINS_STOP];
 
     monitor->saturations = 0;
     fifb_clear(table + FIFB_MAINS_HEAD_WORDS, state_words(table));
-    fifb_monitor_bank(table)[FIFB_TRACK_ORDERS] = table[FIFB_HEAD_RESONATORS];
+    fifb_mains_bank(table)[FIFB_TRACK_ORDERS] = table[FIFB_HEAD_RESONATORS];
     fifb_search_from(&m->steering, (uint32_t)table[FIFB_MAINS_START]);
     retune(table);
     m->clock.until_window = lead;
@@ -101,8 +101,8 @@ fifb_status fifb_mains_init(fifb_mains *monitor, int32_t *table, uint32_t words)
 }
 
 uint32_t fifb_mains_frames(const fifb_mains *monitor, uint32_t count) {
-    const fifb_monitor_clock *own = &fifb_monitor_of(monitor->table)->clock;
-    fifb_monitor_clock clock = {own->until_window, own->until_stop, own->fraction, own->restarts};
+    const fifb_mains_clock *own = &fifb_mains_state_of(monitor->table)->clock;
+    fifb_mains_clock clock = {own->until_window, own->until_stop, own->fraction, own->restarts};
     uint32_t windows = 0;
 
     for (; count >= clock.until_window; windows++) {
@@ -115,10 +115,10 @@ uint32_t fifb_mains_frames(const fifb_mains *monitor, uint32_t count) {
 /* Steers by the bank's new state, and adds that state to the window. It takes the same time with
  * and without a lock, so that a budget measured on noise holds on a line. */
 static void end_tick(int32_t *table) {
-    fifb_monitor *m = fifb_monitor_of(table);
+    fifb_mains_state *m = fifb_mains_state_of(table);
     fifb_steering *steering = &m->steering;
     fifb_gathered *gathered = &m->gathered;
-    const int32_t *bank = fifb_monitor_bank(table),
+    const int32_t *bank = fifb_mains_bank(table),
                   *state = bank + FIFB_TRACK_WORDS + FIFB_ORDER_STATE;
     const uint32_t mark = (uint32_t)table[FIFB_MAINS_MARK], past_mark = steering->phase - mark;
 
@@ -143,7 +143,7 @@ static void end_tick(int32_t *table) {
     gathered->widest_step =
         steering->step > gathered->widest_step ? steering->step : gathered->widest_step;
     fifb_add64(gathered->offset, bank[FIFB_TRACK_OFFSET + 1]);
-    fifb_track_gather(bank, fifb_monitor_sums(table), &back, fifb_is_locked(steering));
+    fifb_track_gather(bank, fifb_mains_sums(table), &back, fifb_is_locked(steering));
     retune(table);
 }
 
@@ -171,7 +171,7 @@ static inline bool halve(fifb_halver *halver, int32_t halvings, int32_t *sample)
 
 /* Takes samples until a tick is full, and returns how many it took. */
 static uint32_t fill_tick(int32_t *table, fifb_samples samples) {
-    fifb_monitor *m = fifb_monitor_of(table);
+    fifb_mains_state *m = fifb_mains_state_of(table);
     const int32_t halvings = table[FIFB_MAINS_HALVINGS];
     const uint32_t tick = (uint32_t)table[FIFB_MAINS_TICK];
     uint32_t taken = 0, held = m->held_count, overload = 0;
@@ -198,7 +198,7 @@ static uint32_t fill_tick(int32_t *table, fifb_samples samples) {
 
 static uint32_t process(fifb_mains *monitor, fifb_samples samples, fifb_mains_window *windows) {
     int32_t *table = monitor->table;
-    fifb_monitor *m = fifb_monitor_of(table);
+    fifb_mains_state *m = fifb_mains_state_of(table);
     uint32_t written = 0;
 
     while (samples.count > 0) {
@@ -208,7 +208,7 @@ static uint32_t process(fifb_mains *monitor, fifb_samples samples, fifb_mains_wi
         m->clock.until_window -= fifb_take(&samples, fill_tick(table, in_window)).count;
         if (m->held_count == (uint32_t)table[FIFB_MAINS_TICK]) {
             monitor->saturations +=
-                fifb_track_run(fifb_monitor_bank(table), m->held, m->held_count);
+                fifb_track_run(fifb_mains_bank(table), m->held, m->held_count);
             m->held_count = 0;
             end_tick(table);
         }

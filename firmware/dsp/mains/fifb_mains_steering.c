@@ -1,6 +1,6 @@
 /* Follows the fundamental with a third-order phase-locked loop on the first resonator's angle, and
  * decides once a cycle whether it is a line. */
-#include "fifb_monitor.h"
+#include "fifb_mains_table.h"
 
 #define FLOOR ((int32_t)1 << 10)         /* a smaller amplitude is lost in the round-off */
 #define LARGEST_ERROR ((int32_t)1 << 28) /* a sixteenth of a turn */

@@ -18,31 +18,14 @@
 
 #include <stdint.h>
 
+#include "fifb_compiler.h"
+
 #ifndef FIFB_SHORT_MULTIPLY
 #if defined(__thumb__) && !defined(__thumb2__)
 #define FIFB_SHORT_MULTIPLY 1
 #else
 #define FIFB_SHORT_MULTIPLY 0
 #endif
-#endif
-
-/* The twins are quick only if their small functions are inlined, their short loops are unrolled,
- * and each long loop has the registers to itself. An AVR has too little flash for that. */
-#if defined(__GNUC__) && !defined(__AVR__)
-#define FIFB_INLINE static inline __attribute__((always_inline))
-#define FIFB_APART static __attribute__((noinline))
-#define FIFB_USUALLY(condition) __builtin_expect(condition, 1)
-#else
-#define FIFB_INLINE static inline
-#define FIFB_APART static
-#define FIFB_USUALLY(condition) (condition)
-#endif
-#if defined(__clang__) && !defined(__AVR__)
-#define FIFB_UNROLLED _Pragma("unroll")
-#elif defined(__GNUC__) && __GNUC__ >= 8 && !defined(__AVR__)
-#define FIFB_UNROLLED _Pragma("GCC unroll 8")
-#else
-#define FIFB_UNROLLED
 #endif
 
 #if FIFB_SHORT_MULTIPLY

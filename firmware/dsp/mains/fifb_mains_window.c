@@ -1,5 +1,5 @@
 /* Turns the sums of a mains monitor's window into its figures. */
-#include "fifb_monitor.h"
+#include "fifb_mains_table.h"
 
 #define REPORTED_MARGIN 7 /* an order must lie this many 32nds of the fundamental below fs/2 */
 #define GAIN_BITS 23      /* a divisor must be below 2^24 */
@@ -40,7 +40,7 @@ uint64_t fifb_variance(const fifb_totals *from, const fifb_totals *to) {
 /* The variance over the whole cycles that ended in this window, since part of a cycle would add a
  * ripple. Their ends are only near zero crossings, which changes their length but hardly their
  * energy, so the length is corrected. */
-static uint64_t variance_of_cycles(const fifb_monitor *m, uint64_t turns) {
+static uint64_t variance_of_cycles(const fifb_mains_state *m, uint64_t turns) {
     const uint32_t cycles = (uint32_t)((turns + 0x80000000u) >> 32);
     const uint64_t variance = fifb_variance(&m->at_first_mark, &m->at_mark);
 
@@ -64,7 +64,7 @@ static int32_t without_droop(int32_t amplitude, uint32_t angle, int32_t halvings
 
 static void read_harmonics(int32_t *table, uint32_t ticks, uint32_t step,
                            fifb_mains_window *window) {
-    const int32_t *sum = fifb_monitor_sums(table);
+    const int32_t *sum = fifb_mains_sums(table);
     const int32_t known = window->locked ? window->orders : table[FIFB_HEAD_RESONATORS];
     const uint32_t turns = step / (uint32_t)table[FIFB_MAINS_TICK];
     uint32_t first_angle = 0;
@@ -98,7 +98,7 @@ static int32_t distortion(const fifb_mains_window *window) {
 }
 
 void fifb_end_window(int32_t *table, fifb_mains_window *window) {
-    fifb_monitor *m = fifb_monitor_of(table);
+    fifb_mains_state *m = fifb_mains_state_of(table);
     const fifb_gathered *gathered = &m->gathered;
     const uint32_t ticks = m->now.ticks - m->at_window.ticks;
     const uint64_t marked = between(m->at_first_mark.turns, m->at_mark.turns);
@@ -128,7 +128,7 @@ void fifb_end_window(int32_t *table, fifb_mains_window *window) {
     window->thd = distortion(window);
 
     fifb_clear((int32_t *)&m->gathered, sizeof m->gathered / sizeof(int32_t));
-    fifb_clear(fifb_monitor_sums(table),
+    fifb_clear(fifb_mains_sums(table),
                (uint32_t)table[FIFB_HEAD_RESONATORS] * FIFB_TRACK_SUM_WORDS);
     fifb_copy_totals(&m->at_window, &m->now);
     fifb_copy_totals(&m->at_first_mark, &m->at_mark);

@@ -1,0 +1,24 @@
+/* Hints to the compiler. None changes a result. */
+#ifndef FIFB_COMPILER_H
+#define FIFB_COMPILER_H
+
+/* The twins are quick only if their small functions are inlined, their short loops are unrolled,
+ * and each long loop has the registers to itself. An AVR has too little flash for that. */
+#if defined(__GNUC__) && !defined(__AVR__)
+#define FIFB_INLINE static inline __attribute__((always_inline))
+#define FIFB_APART static __attribute__((noinline))
+#define FIFB_USUALLY(condition) __builtin_expect(condition, 1)
+#else
+#define FIFB_INLINE static inline
+#define FIFB_APART static
+#define FIFB_USUALLY(condition) (condition)
+#endif
+#if defined(__clang__) && !defined(__AVR__)
+#define FIFB_UNROLLED _Pragma("unroll")
+#elif defined(__GNUC__) && __GNUC__ >= 8 && !defined(__AVR__)
+#define FIFB_UNROLLED _Pragma("GCC unroll 8")
+#else
+#define FIFB_UNROLLED
+#endif
+
+#endif
