@@ -25,7 +25,7 @@ STEPS = {
     "pll": (RCC + 0x84, pll()),
     "pll on": (RCC, PLL_ON | 1 << 26),
     "functions": (GPIOB + 0x24, 0x50550000),
-    "speed": (GPIOB + 0x08, 0x05000000),
+    "speed": (GPIOB + 0x08, 0x0D000000),
     "pull": (GPIOB + 0x0C, 0x80000000),
     "modes": (GPIOB, 0x8A000000),
     "from": (STREAM + 0x8, SPI2 + 0x0C),
@@ -72,7 +72,9 @@ def test_a_sample_arrives_upper_half_first_in_its_own_slot():
         ({"pll": pll(n=260)}, "above its 192"),
         ({"pll on": None}, "before the PLLI2S had locked"),
         ({"modes": 0x0A000000}, "PB15 set to alternate function 5"),
-        ({"speed": None}, "faster than low speed"),
+        ({"speed": None}, "PB13 at very high speed"),
+        ({"speed": 0x05000000}, "PB13 at very high speed"),  # medium
+        ({"speed": 0x09000000}, "PB13 at very high speed"),  # high
         ({"pull": None}, "pull-down"),
         ({"stream": 0x2D01 | 3 << 25}, "needs channel 0"),
         ({"stream": 0x5501}, "2-byte transfers"),

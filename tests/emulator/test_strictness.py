@@ -33,6 +33,7 @@ MISTAKES = [
     ("sampling.c", "DIVIDE_BY_4 1", "DIVIDE_BY_4 0", "45 MHz, above its 36"),
     ("sampling.c", "TRIGGER_ON_UPDATE 2", "TRIGGER_ON_UPDATE 0", "TRGO"),
     ("i2s.c", "SPI2_FUNCTION 5", "SPI2_FUNCTION 6", "PB12 set to alternate function 5"),
+    ("i2s.c", "OSPEEDR13(VERY_HIGH_SPEED)", "OSPEEDR13(MEDIUM_SPEED)", "PB13 at very high speed"),
     ("i2s.c", "return wait_for(&RCC_CR, RCC_CR_PLLI2SRDY, RCC_CR_PLLI2SRDY)", "return 1", "locked"),
     ("startup.c", r"cpsid i\n\t", "", "an interrupt was taken"),
 ]

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _ENABLE = 1 << 10
 _WS, _SCK, _SD = 12, 13, 15
+_VERY_HIGH_SPEED = 3
 _PAIR_CLOCKS = 64
 _EARLY = 1e-3
 
@@ -67,7 +68,10 @@ class I2s2(Peripheral):
             (bits(setting, 0, 3) != 3, "needs 24 bits in a 32-bit slot for the microphone"),
             (bits(prescaler, 0, 8) < 2, "may not have an I2SDIV of 0 or 1"),
             (prescaler >> 9, "is modelled only without its master clock output"),
-            (not bits(port.values["OSPEEDR"], 2 * _SCK, 2), "needs PB13 faster than low speed"),
+            (
+                bits(port.values["OSPEEDR"], 2 * _SCK, 2) != _VERY_HIGH_SPEED,
+                "needs PB13 at very high speed, or a word's last bit may be wrong (erratum ES0298)",
+            ),
             (
                 bits(port.values["PUPDR"], 2 * _SD, 2) != 2,
                 "needs a pull-down on PB15, or SD floats",

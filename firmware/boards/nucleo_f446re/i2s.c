@@ -22,6 +22,7 @@
 #define ALTERNATE 2
 #define SPI2_FUNCTION 5
 #define MEDIUM_SPEED 1
+#define VERY_HIGH_SPEED 3
 #define PULL_DOWN 2
 #define MASTER_RECEIVE 3
 #define PHILIPS 0
@@ -82,11 +83,14 @@ static bool start_pll(clock_plan plan) {
     return wait_for(&RCC_CR, RCC_CR_PLLI2SRDY, RCC_CR_PLLI2SRDY);
 }
 
-/* The microphone lets go of SD outside its own 24 bits, so that pin is pulled down. */
+/* The microphone lets go of SD outside its own 24 bits, so that pin is pulled down. The receiver is
+ * clocked from the SCK pin itself, and misses a word's last bit if that pin's edges are slow (ST's
+ * erratum ES0298), so SCK has the highest speed. docs/boards.md says what risk remains. */
 static void connect_pins(void) {
     GPIOB_AFRH |= GPIOB_AFRH_AFRH12(SPI2_FUNCTION) | GPIOB_AFRH_AFRH13(SPI2_FUNCTION) |
                   GPIOB_AFRH_AFRH15(SPI2_FUNCTION);
-    GPIOB_OSPEEDR |= GPIOB_OSPEEDR_OSPEEDR12(MEDIUM_SPEED) | GPIOB_OSPEEDR_OSPEEDR13(MEDIUM_SPEED);
+    GPIOB_OSPEEDR |=
+        GPIOB_OSPEEDR_OSPEEDR12(MEDIUM_SPEED) | GPIOB_OSPEEDR_OSPEEDR13(VERY_HIGH_SPEED);
     GPIOB_PUPDR |= GPIOB_PUPDR_PUPDR15(PULL_DOWN);
     GPIOB_MODER |= GPIOB_MODER_MODER12(ALTERNATE) | GPIOB_MODER_MODER13(ALTERNATE) |
                    GPIOB_MODER_MODER15(ALTERNATE);
