@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
@@ -25,7 +26,10 @@ CORTEX_M4 = (
     *("-target", "thumb-freestanding-eabi", "-mcpu=cortex_m4"),
     *("-fomit-frame-pointer", "-fno-sanitize=undefined"),
 )
+_NO_RUNTIME = ("-nostdlib", "-ffreestanding", "-fno-stack-protector")
+_DLL_ENTRY = Path(__file__).with_name("dll_entry.c")
 _SCRATCH = "building-"
+_NOTICE_AFTER_S = 5.0
 
 
 def cache_folder() -> Path:
@@ -71,9 +75,11 @@ def _run_compiler(command: list[str], scratch: Path) -> tuple[int, str]:
     """Its exit status and messages. An interrupt ends it, and all the processes that it started."""
     zig = cache_folder() / "zig"
     caches = {f"ZIG_{scope}_CACHE_DIR": str(zig) for scope in ("GLOBAL", "LOCAL")}
+    notice = threading.Timer(_NOTICE_AFTER_S, _explain_the_wait)
     process = None
     try:
         with signals_held():
+            notice.start()
             process = subprocess.Popen(
                 command,
                 env=caches | dict(os.environ) | {"TMPDIR": str(scratch)},
@@ -88,11 +94,19 @@ def _run_compiler(command: list[str], scratch: Path) -> tuple[int, str]:
         messages = process.stderr.read()
         return process.wait(), messages
     finally:
+        notice.cancel()
         if process:
             _end(process)
             # The compiler's own unfinished files are told from another build's only by being alone.
             if process.returncode and list(cache_folder().glob(f"{_SCRATCH}*")) == [scratch]:
                 shutil.rmtree(zig / "tmp", ignore_errors=True)
+
+
+def _explain_the_wait() -> None:
+    """Only on a terminal, so that what a script reads does not depend on the cache."""
+    if sys.stderr and sys.stderr.isatty():
+        message = f"fifb: compiling, which can take a minute; {cache_folder()} keeps the result"
+        print(message, file=sys.stderr, flush=True)
 
 
 def _end(process: "subprocess.Popen[str]") -> None:
@@ -121,11 +135,29 @@ def _explain(product: Path, messages: str) -> str:
 
 
 def host_library(name: str, sources: Sequence[Path], options: Sequence[str] = ()) -> ctypes.CDLL:
-    """Builds and loads a library for this computer. `sources` includes headers, for the cache."""
+    """Builds and loads a library for this computer. `sources` includes headers, for the cache.
+
+    Where it can, it leaves out the C runtime, which Zig would first have to build. On Windows that
+    takes over a minute.
+    """
+    if sys.platform == "win32":
+        # If this fails to link or to load, the library needs the runtime after all.
+        with contextlib.suppress(ToolchainError, OSError):
+            return ctypes.CDLL(str(build_library(name, sources, options, "win32", runtime=False)))
+    built = build_library(name, sources, options, sys.platform, runtime=sys.platform != "linux")
+    return ctypes.CDLL(str(built))
+
+
+def build_library(
+    name: str, sources: Sequence[Path], options: Sequence[str], system: str, *, runtime: bool
+) -> Path:
+    """The cached shared library for `system`, which is spelled as `sys.platform` is."""
     flags = [*WARNINGS, "-O2", "-shared", "-fno-sanitize=undefined", "-mcpu=baseline", *options]
-    if sys.platform == "linux":  # spares the first run the compiler's own libraries
-        flags += ["-nostdlib", "-ffreestanding", "-fno-stack-protector"]
-    suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
+    if not runtime:
+        flags += _NO_RUNTIME
+        if system == "win32":
+            sources = [*sources, _DLL_ENTRY]
+    suffix = {"win32": "dll", "darwin": "dylib"}.get(system, "so")
     key = digest(sources, [*flags, platform.machine()])
     units = [source for source in sources if source.suffix == ".c"]
-    return ctypes.CDLL(str(compile_once(f"{name}-{key}.{suffix}", [*ZIG_CC, *flags, *units])))
+    return compile_once(f"{name}-{key}.{suffix}", [*ZIG_CC, *flags, *units])
