@@ -15,6 +15,7 @@ MOST_PEAKS = 10
 ANCHOR_HARMONICS = 6
 """An anchor is a peak that is tried as each harmonic in turn, up to this one."""
 
+_MOST_ANCHORS = 3
 _REACH = 3  # the bands on each side among which a peak's valleys are sought
 _VALLEYS = 2  # a peak must be this many times their mean
 _MOST_LEAN = 0.75
@@ -72,8 +73,9 @@ def nearest_band(place: float, bands: int) -> int:
 
 def _anchors(peaks: list[Peak]) -> list[Peak]:
     """The two best, and the lowest of the other strong ones, which a bright note needs."""
-    strong = [peak for peak in peaks[2:] if peak.salience >= peaks[0].salience / 2]
-    return peaks[:2] + (sorted(strong) or peaks[2:])[:1]
+    best, others = peaks[: _MOST_ANCHORS - 1], peaks[_MOST_ANCHORS - 1 :]
+    strong = [peak for peak in others if peak.salience >= peaks[0].salience / 2]
+    return best + (sorted(strong) or others)[:1]
 
 
 def _harmonics(place: float, peaks: list[Peak]) -> dict[int, Peak]:

@@ -22,8 +22,8 @@ FRAME = np.dtype([(name, float) for name in ("note", "cents", "frequency_hz", "a
 NO_NOTE = (math.nan, math.nan, math.nan, 0.0)
 
 _SWING_SAMPLES = 16
-_QUIETEST = 2.0**-18  # a partial under this is too near the device's round-off
-_ALIAS = 2.0**-8  # and one this far under the input's swing may be a decimator's alias
+_QUIETEST_BITS = 18  # a partial this far under full scale is too near the device's round-off
+_ALIAS_BITS = 8  # and one this far under the input's swing may be a decimator's alias
 _MOST_TRIES = 2  # candidates in a frame
 _RUNNER_UP = 0.3  # the least share of the best score that is worth a try
 _MOST_PARTIALS = 3  # measured in a frame
@@ -77,7 +77,8 @@ class Tuner:
         for done, outputs in enumerate(self._bank.process(filtered), 1):
             self._magnitudes = (self._magnitudes + abs(outputs)) / 2
             measure = functools.partial(self._histories.measure, done)
-            frames.append(self._follow(self._read(measure, _QUIETEST + _ALIAS * swings[done - 1])))
+            least = 2.0**-_QUIETEST_BITS + 2.0**-_ALIAS_BITS * swings[done - 1]
+            frames.append(self._follow(self._read(measure, least)))
         return np.array(frames, FRAME)
 
     def _without_offset(self, samples: Reals) -> Reals:

@@ -1,0 +1,140 @@
+"""The numbers that the instruments' C files define are those of their float references.
+
+test_constants.py does the same for the layouts in the headers.
+"""
+
+import re
+
+import pytest
+
+from fifb.design import graphic
+from fifb.fixed import library
+from fifb.programs.equalizer import graphic_reference, graphic_table
+from fifb.programs.mains import design as mains
+from fifb.programs.mains import steering
+from fifb.programs.mains.frames import MAINS_SCALE_BITS
+from fifb.programs.tuner import partials, proposals
+from fifb.programs.tuner import reference as tuner
+
+DSP = library.root() / "dsp"
+
+
+def macros(files):
+    """The name and the text of each macro in these files that stands for a value."""
+    for file in files:
+        text = re.sub(r"(?s)/\*.*?\*/|\\\n", " ", file.read_text("utf-8"))
+        yield from re.findall(r"(?m)^#define (\w+) +(\S.*?) *$", text)
+
+
+MACROS = list(macros(sorted(DSP.rglob("*.[ch]"))))
+
+
+def value_of(name):
+    """The integer that a macro stands for, wherever it is defined."""
+    values = {evaluate(text) for each, text in MACROS if each == name}
+    assert len(values) == 1, f"{name} must have one value in firmware/dsp, but has {values or None}"
+    return values.pop()
+
+
+def evaluate(text):
+    """A C expression of positive integers, which Python reads once its casts and suffixes go."""
+    text = re.sub(r"\(u?int\d+_t\)", "", text)
+    text = re.sub(r"\b(0x[0-9A-Fa-f]+|\d+)[uUlL]+\b", r"\1", text)
+    text = re.sub(r"\b[A-Z_]\w*", lambda name: f"({value_of(name[0])})", text)
+    return eval(text.replace("/", "//"), {"__builtins__": {}})
+
+
+# What 1 is in each of the firmware's formats.
+Q8, Q16, Q31, Q32 = 2**8, 2**16, 2**31, 2**32
+CONTRAST, PLACE = value_of("FIFB_CONTRAST_ONE"), value_of("FIFB_SEMITONE")
+THIRTY_SECONDS = 32
+
+# Each macro must be the nearest integer to its counterpart here.
+COUNTERPARTS = {
+    "tuner": {
+        "SWING_SAMPLES": tuner._SWING_SAMPLES,
+        "QUIETEST_BITS": tuner._QUIETEST_BITS,
+        "ALIAS_BITS": tuner._ALIAS_BITS,
+        "MOST_TRIES": tuner._MOST_TRIES,
+        "MOST_PARTIALS": tuner._MOST_PARTIALS,
+        "CLEAN": tuner._CLEAN * CONTRAST,
+        "MAIN_CLEAN": tuner._MAIN_CLEAN * CONTRAST,
+        "FIRST_CLEAN": tuner._FIRST_CLEAN * CONTRAST,
+        "CONCLUSIVE": tuner._CONCLUSIVE * CONTRAST,
+        "FAINTEST": 1 / tuner._FAINTEST,
+        "MISTUNING": tuner._MISTUNING * Q16,
+        "NEW_DRIFT": tuner._NEW_DRIFT * Q16,
+        "HELD_DRIFT": tuner._HELD_DRIFT * Q16,
+        "FULL_CREDIT": tuner._FULL_CREDIT,
+        "ESTABLISHED": tuner._ESTABLISHED,
+        "MOST_MISSES": tuner._MOST_MISSES,
+        "NOTE_PERIODS": partials._NOTE_PERIODS,
+        "PARTIAL_PERIODS": partials._PARTIAL_PERIODS,
+        "PARTING_PERIODS": partials._PARTING_PERIODS,
+        "LEAST_PAIRS": partials._LEAST_SAMPLES / 2,
+        "FEW_PAIRS": partials._SHORT / 2,
+        "CROWDED": partials._CROWDED * Q32,
+        "SIDE_BINS": partials._SIDE_BINS,
+        "MOST_BINS": partials._MOST_BINS,
+        "MOST_CONTRAST": partials._MOST_CONTRAST * CONTRAST,
+        "REACH": proposals._REACH,
+        "MOST_LEAN": proposals._MOST_LEAN * PLACE,
+        "TOLERANCE": proposals._TOLERANCE * PLACE,
+        "HELD_FAVOUR": proposals._HELD_FAVOUR * Q8,
+        "GAP_FAVOUR": proposals._GAP_FAVOUR * Q8,
+        "FIFB_MOST_ANCHORS": proposals._MOST_ANCHORS,
+        # The reference names a note by its logarithm, so these three have only their definitions.
+        "HALF_SEMITONE": 50 * 100,
+        "SEMITONE": (2 ** (1 / 12) - 1) * Q32,
+        "QUARTER_TONE": (2 ** (1 / 24) - 1) * Q32,
+    },
+    "mains": {
+        "STARTING_MARGIN": mains.STARTING_MARGIN * THIRTY_SECONDS,
+        "RUNNING_MARGIN": mains.RUNNING_MARGIN * THIRTY_SECONDS,
+        "REPORTED_MARGIN": mains.REPORTED_MARGIN * THIRTY_SECONDS,
+        "OVERLOAD": mains.OVERLOAD * Q31,
+        "FLOOR": mains.FLOOR * 2**MAINS_SCALE_BITS,
+        "LARGEST_ERROR": mains.LARGEST_ERROR * Q32,
+        "LEAST_JOLT": mains.LEAST_JOLT * Q32,
+        "FASTEST_POLE": mains.FASTEST_POLE * Q32,
+        "HEAD_START": steering._HEAD_START * Q32,
+    },
+    "equalizer": {
+        "BLOCK": graphic_reference.GRAPHIC_BLOCK,
+        "ROW_BITS": graphic.WEIGHT_BITS,
+        "NEAR_SLIDERS": graphic.NEAR_SLIDERS,
+        "FIFB_GRAPHIC_MIN_GAIN": graphic_table.LEAST_GAIN_WORD,
+    },
+}
+
+_FORMAT = "a number format, which floats do not have"
+_RANGE = "part of the loop's changing range, which floats do not need"
+ONLY_IN_C = {
+    "tuner": {
+        "HIGHEST_MIDI_NOTE": "a bound for the table's check, above any piano's key",
+        "ONE": _FORMAT,
+    },
+    "mains": {
+        "LEAST_STEP": "a bound for the table's check",
+        "FINE": _FORMAT,
+        "GAIN_BITS": _FORMAT,
+    },
+    "equalizer": {
+        **dict.fromkeys(("WIDEST_RANGE", "LOOP_BITS", "LOW_BITS", "HIGH_BITS"), _RANGE),
+        **dict.fromkeys(("LEVEL_BITS", "VALUE_BITS", "ONE", "GAIN_SHIFT", "TO_WORD"), _FORMAT),
+        "GLIDE_BITS": "a static assertion ties it to FIFB_GRAPHIC_GLIDE_BLOCKS",
+        "SQUARINGS": "part of an exponential, for which the reference calls NumPy",
+    },
+}
+
+
+@pytest.mark.parametrize("instrument", COUNTERPARTS)
+def test_each_threshold_is_the_same_on_both_sides(instrument):
+    python = {name: round(value) for name, value in COUNTERPARTS[instrument].items()}
+    assert {name: value_of(name) for name in python} == python
+
+
+@pytest.mark.parametrize("instrument", COUNTERPARTS)
+def test_each_macro_of_a_c_file_has_a_counterpart_or_a_reason(instrument):
+    defined = {name for name, _ in macros((DSP / instrument).glob("*.c"))}
+    assert defined - COUNTERPARTS[instrument].keys() == ONLY_IN_C[instrument].keys()
