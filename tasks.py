@@ -49,7 +49,8 @@ def test(_: Context, options: str = "") -> None:
 def lint(_: Context, fix: bool = False) -> None:
     """Check style, types, and that imports run one way."""
     folders = ("firmware", "emulator", "host", "tests", "benchmarks")
-    c_files = sorted(file for name in folders for file in (ROOT / name).rglob("*.[ch]"))
+    found = {file for name in folders for file in (ROOT / name).rglob("*.[ch]")}
+    c_files = sorted(found - set(ROOT.glob("tests/release/*/guides/*.c")))  # kept as released
     clang_format = Path(sysconfig.get_path("scripts"), "clang-format")
     _run(clang_format, *(["-i"] if fix else ["--dry-run", "--Werror"]), *c_files)
     _python("ruff", "format", *([] if fix else ["--check"]), ".", "inv")

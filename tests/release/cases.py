@@ -13,85 +13,41 @@ import soundfile
 import fifb
 from fifb.cli import main
 
-HERE = Path(__file__).parent
-DATA = HERE / "data"
 RATE = 8000
-SPECS = sorted(path.stem for path in (DATA / "specs").glob("*.toml"))
-PRESETS = ["thesis-16", "piano-88", "third-octave", "octave", "mains-50", "mains-60"]
-
-# Commands whose output is the same bit for bit. In a command, BANKS is the folder of stored banks.
-EXACT = {
-    "direct": "run BANKS/allpass.json noise.wav --kernel direct --hop 100",
-    "direct-window": "run BANKS/window.json noise.wav --kernel direct --hop 256",
-    "wide": "run BANKS/geometric.json noise.wav --kernel wide --hop 100",
-    "wide-window": "run BANKS/window.json noise.wav --kernel wide --hop 256",
-    "block": "run BANKS/plain.json noise.wav --kernel block --hop 128",
-    "block-complex-gains": "run BANKS/allpass.json noise.wav --kernel block --hop 100",
-    "block-window": "run BANKS/window.json noise.wav --kernel block --hop 256",
-    "default-kernel": "run BANKS/plain.json noise.wav",
-    **{
-        synthesis: f"equalize BANKS/allpass.json noise.wav --synthesis {synthesis} "
-        "--gain 250=-6 --gain 1000=+3@0.05"
-        for synthesis in ("sum", "allpass")
-    },
-}
-RESULT_FILES = {
-    "bands.npz": "run BANKS/plain.json noise.wav --hop 256 --target float",
-    "bands.csv": "run BANKS/plain.json noise.wav --hop 256 --target float",
-    "levels.csv": "levels tones.wav --bank BANKS/class.json --weighting A",
-    "history.csv": "levels tones.wav --bank BANKS/class.json --interval 0.7",
-}
-JSON_COMMANDS = [
-    "design BANKS/plain.json",
-    "inspect BANKS/class.json --at 700",
-    "run BANKS/plain.json noise.wav -o out.npz",
-    "run BANKS/plain.json noise.wav -o out.npz --target float",
-    *(
-        f"{command} {kind}"
-        for command in ("verify BANKS/allpass.json noise.wav", "budget BANKS/allpass.json")
-        for kind in ("--hop 64", "--synthesis sum --gain 500=-3", "--meter --interval 0.1")
-    ),
-    "profile BANKS/plain.json",
-    "levels tones.wav --bank BANKS/class.json --interval 0.7",
-    "mains line.wav --window 1",
-    "equalize BANKS/allpass.json noise.wav -o out.wav --gain 500=-3",
-    "export BANKS/plain.json -o out",
-    "flash --dry-run --drive .",
-    "live BANKS/plain.json --input noise.wav",
-    "reproduce --chapter 6 --no-figures",
-]
-# The exports that c/old_tables.c runs, by their --name.
-TABLES = {
-    "direct": "BANKS/allpass.json --kernel direct --hop 10",
-    "wide": "BANKS/geometric.json --kernel wide --hop 7",
-    "block": "BANKS/window.json --kernel block --hop 64",
-    "ragged": "BANKS/allpass.json --kernel block --hop 100",
-    "sum": "BANKS/allpass.json --synthesis sum --gain 500=-6",
-    "allpass": "BANKS/allpass.json --synthesis allpass --gain 500=+6",
-    "meter": "BANKS/class.json --meter --interval 0.1 --weighting A",
-}
 
 
-def command(line, banks=DATA / "banks"):
+def command(line, release=None, banks=None):
     """Runs `fifb` with these arguments in the current folder, and returns what it prints."""
-    arguments = [word.replace("BANKS", str(banks)) for word in shlex.split(line)]
+    arguments = shlex.split(line)
+    if release:
+        banks, specs = str(banks or release.folder / "banks"), str(release.folder / "specs")
+        arguments = [word.replace("BANKS", banks).replace("SPECS", specs) for word in arguments]
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         status = main(arguments)
     assert status == 0, f"fifb {line} exited with {status}"
     return printed.getvalue()
 
 
-def json_of(line):
-    return json.loads(command(f"{line} --json"))
+def json_of(line, release=None):
+    return json.loads(command(f"{line} --json", release))
+
+
+def export_tables(release, folder, names=None):
+    """Exports the release's programs, or those with these names, with the fifb that is imported."""
+    for name in names or release.tables:
+        command(
+            f"export {release.tables[name]} --name {name} -o {shlex.quote(str(folder))}", release
+        )
 
 
 def write_signals():
-    """Writes the inputs into the current folder. noise.wav is the same on every machine."""
+    """Writes the inputs into the current folder. The noise is the same on every machine."""
     state, noise = 1, []
     for _ in range(2560):
         state = (state * 1664525 + 1013904223) % 2**32
-        noise.append((state >> 17) - 16384)
-    soundfile.write("noise.wav", np.array(noise, np.int16), RATE)
+        noise.append((state >> 1) - 2**30)
+    soundfile.write("noise.wav", (np.array(noise) >> 16).astype(np.int16), RATE)
+    soundfile.write("noise24.wav", np.array(noise, np.int32) >> 8 << 8, RATE, "PCM_24")
 
     def tones(*pairs):
         times = np.arange(round(2.2 * RATE)) / RATE
@@ -100,22 +56,27 @@ def write_signals():
     soundfile.write("tones.wav", tones((487, 0.25), (1024, 0.3)), RATE)
     soundfile.write("tone.wav", tones((1000, 0.5)), RATE)
     soundfile.write("line.wav", tones((50.1, 0.5), (150.3, 0.02))[::8], RATE // 8)
+    soundfile.write("supply.wav", tones((50.1, 0.5), (150.3, 0.02))[: RATE * 6 // 5], RATE)
+    soundfile.write("note.wav", tones((222, 0.25), (444, 0.1))[: RATE * 3 // 5], RATE)
 
 
-def exact_output(name, banks=DATA / "banks"):
-    """The emulator's output for one of EXACT."""
-    if EXACT[name].startswith("run"):
-        command(f"{EXACT[name]} --target emulator -o out.npz", banks)
+def exact_output(release, name, banks=None):
+    """The emulator's output for one of the release's exact commands."""
+    line = release.exact[name]
+    if line.startswith("run"):
+        command(f"{line} --target emulator -o out.npz", release, banks)
         with np.load("out.npz") as result:
             return result["output"]
-    command(f"{EXACT[name]} --target emulator -o out.wav", banks)
+    command(f"{line} --target emulator -o out.wav", release, banks)
     return soundfile.read("out.wav", dtype="float32")[0]
 
 
 def fingerprint(bank):
     """What a design comes to, without the weights, which a linear program need not repeat."""
     around = np.outer([0.9, 0.97, 1, 1.03, 1.1], bank.band_centers)
+    tracking = getattr(bank, "tracking", None)  # release 0.1 has none
     return {
+        **({"followed_hz": np.array([tracking.low, tracking.high])} if tracking else {}),
         "sample_rate": np.array([bank.sample_rate]),
         "centers": bank.centers,
         "gains": bank.gains,
@@ -134,8 +95,8 @@ def execute(*words):
 
 
 def compile_and_run(program, folder):
-    """Builds a program of c/ as the guide says to without CMake, and returns what it prints."""
+    """Builds a program as the guide says to without CMake, and returns what it prints."""
     sources = [path for path in sorted(Path(folder).glob("*.[cS]")) if path.name != "example.c"]
     options = ["-std=c11", "-Wall", "-Wextra", "-Werror", f"-I{folder}"]
-    execute("cc", *options, HERE / "c" / program, *sources, "-o", "program")
+    execute("cc", *options, program, *sources, "-lm", "-o", "program")
     return execute("./program")
