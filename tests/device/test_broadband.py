@@ -8,8 +8,11 @@ import pytest
 from benchmarks import broadband
 from fifb import design
 from fifb.design.correction import Correction
+from fifb.fixed.model import Model
+from fifb.fixed.table import to_q15
 from fifb.programs.meter import MeterProgram, Microphone
 from fifb.targets.target import ModelTarget
+from tests.support.layouts import C
 from tests.support.programs import run_with_export
 from tests.support.signals import db, noise, preset, tone
 
@@ -95,6 +98,62 @@ def test_percentiles_of_an_interval_in_which_a_count_outgrows_sixteen_bits():
     (frame,) = frames_of(program, tone(1000, 4000, 300, 10 ** (levels / 20)))
     assert db([frame[f"LAF{n}"] for n in (10, 50)]) == pytest.approx([-20, -20], abs=0.11)
     assert program.for_timing().table.words.size == program.table.words.size
+
+
+def test_an_interval_of_more_than_2_to_the_25_samples_reads_true():
+    program, second = MeterProgram(one_band(48000), 900), tone(1000, 48000, 1, 0.5)
+    model, samples = Model(program.table), np.tile(to_q15(second), 30)
+    (frame,) = program.decode(np.concatenate([model.process(samples) for _ in range(30)]))
+    levels = db([frame[name] / 0.5 for name in ("LAeq", "LCeq", "LZeq")])
+    assert levels == pytest.approx([0, 0, 0], abs=0.02)
+
+
+def test_a_day_of_the_loudest_input_at_the_highest_rate_does_not_wrap():
+    """All but its last second is put into the sums, as so many times the second before."""
+    rate, square = 384000, np.tile(np.repeat([32767, -32768], 64), 3000).astype(np.int16)
+    program = MeterProgram(one_band(rate), 86400)
+    model = Model(program.table)
+    model.process(square)
+    timing = C.STAGED_HEAD_WORDS + C.TIER_WORDS
+    broad = timing + C.TIMING_WORDS + 2 * C.BAND_WORDS
+
+    def change(position, words, new):
+        value = model._words[position:][:words].view(np.uint8)
+        value[:] = list(new(int.from_bytes(value, "little")).to_bytes(4 * words, "little"))
+
+    for weighting in range(3):
+        change(broad + C.BROAD_ENERGIES + 3 * weighting, 3, lambda energy: 86399 * energy)
+    change(broad + C.BROAD_SAMPLES, 2, lambda samples: 86399 * samples)
+    change(timing + C.TIMING_REMAINING, 2, lambda _: rate << C.TIMING_FRACTION_BITS)
+    (frame,) = program.decode(model.process(square))
+    assert db(frame["LZeq"]) == pytest.approx(10 * np.log10(2), abs=0.02)
+    assert db(frame["LAeq"]) == pytest.approx(db(frame["LAS"] / np.sqrt(1 - np.exp(-2))), abs=0.05)
+
+
+def first_and_last(program, samples, name):
+    """A level in the first frame and in the last, from the device's arithmetic and from floats."""
+    runs = frames_of(program, samples), program.reference().process(samples)
+    return [db(frames[name][[0, -1]]) for frames in runs]
+
+
+@pytest.mark.parametrize("rate", [8000, 48000])
+@pytest.mark.parametrize("offset", [0.02, -0.3])
+@pytest.mark.parametrize("correction", [None, Correction((100, 1000), (6, 0))])
+def test_a_meter_starts_from_its_input_s_offset(rate, offset, correction):
+    program = MeterProgram(one_band(rate), 1, microphone=Microphone(None, correction))
+    samples = offset + 0.001 * np.cos(2 * np.pi * 997 / rate * np.arange(2 * rate))
+    for name in ("LCpeak", "LZpeak", "LZeq", "LAeq"):
+        for first, last in first_and_last(program, samples, name):
+            assert first == pytest.approx(last, abs=0.5), name
+
+
+@pytest.mark.parametrize("hertz", [20, 50, 120])
+@pytest.mark.parametrize("phase", [0, 1, 2])
+def test_a_low_tone_is_not_taken_for_an_offset(hertz, phase):
+    samples = 0.1 * np.cos(2 * np.pi * hertz / 48000 * np.arange(96000) + phase)
+    for name, limit in (("LZpeak", 3), ("LCpeak", 3), ("LZeq", 0.15)):
+        for first, last in first_and_last(MeterProgram(one_band(48000)), samples, name):
+            assert first == pytest.approx(last, abs=limit), name
 
 
 def test_a_correction_is_applied_to_the_broadband_levels_and_the_bands():

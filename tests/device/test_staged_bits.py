@@ -12,7 +12,8 @@ from fifb.fixed.model import Model
 from fifb.fixed.stage import Variant
 from fifb.programs.meter import MeterProgram
 from tests.support.exact_meter import ExactMeter
-from tests.support.exact_stages import C, ExactCascade
+from tests.support.exact_stages import ExactCascade
+from tests.support.layouts import C
 from tests.support.signals import preset
 from tests.support.tables import one_stage, staged_tables
 
@@ -61,7 +62,7 @@ def test_any_split_into_pieces_of_either_width(device, name, seed, cuts, quieter
 def test_each_loop_is_entered_rightly_for_any_count_of_resonators(device, variant):
     for count in range(2, 8):
         table = one_stage(design.even_bank(1000 + 130.0 * np.arange(count), 8000), variant)
-        assert table.words[C.STAGED_HEAD_WORDS + C.LEVEL_VARIANT] == variant
+        assert table.words[C.STAGED_HEAD_WORDS + C.TIER_VARIANT] == variant
         assert_all_agree(device, table, [full_scale(count, 40)])
 
 
@@ -89,17 +90,17 @@ def test_the_position_wraps_unseen_after_2_to_the_24_samples():
 
 
 def test_the_tables_cover_every_variant_half_band_and_kind_of_probe():
-    levels = [
-        (table.kernel, level)
+    tiers = [
+        (table.kernel, tier)
         for table in staged_tables().values()
-        for level in ExactCascade(table.words).levels
+        for tier in ExactCascade(table.words).tiers
     ]
-    assert {level.field("ORDER") for _, level in levels} == {0, 2, 3, 4}
-    assert {level.variant for _, level in levels if level.count} == set(Variant)
+    assert {tier.field("ORDER") for _, tier in tiers} == {0, 2, 3, 4}
+    assert {tier.variant for _, tier in tiers if tier.count} == set(Variant)
     first_probes = {
-        (level.variant == Variant.GENERAL, level.words[level.part("PROBES") + C.LOOK_BYTES])
-        for kernel, level in levels
-        if kernel == "meter" and level.count
+        (tier.variant == Variant.GENERAL, tier.words[tier.part("PROBES") + C.PROBE_BYTES])
+        for kernel, tier in tiers
+        if kernel == "meter" and tier.count
     }
     assert first_probes >= {(False, 8), (False, 24), (True, 24)}
 

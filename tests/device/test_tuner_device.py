@@ -1,6 +1,7 @@
 """The tuner's bits, cycles and table check, and what `verify` finds when a field is broken."""
 
 import ctypes
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -124,11 +125,20 @@ def test_a_table_with_a_bad_setting_is_refused(field, value):
     table = tuner_at(RATE).table
     words = table.words.copy()
     head = words[: staged.HEAD.itemsize // 4].view(staged.HEAD)
-    own = (staged.HEAD.itemsize + head["levels"][0] * staged.LEVEL.itemsize) // 4
+    own = (staged.HEAD.itemsize + head["tier_count"][0] * staged.TIER.itemsize) // 4
     settings = words[own:][: SETTINGS.itemsize // 4].view(SETTINGS)
     (settings if field in SETTINGS.names else head)[field] = value
     with pytest.raises(InputError, match="failed the firmware's checks"):
         Model(replace(table, words=words))
+
+
+@pytest.mark.parametrize("chunk", [16, 128])
+def test_a_table_whose_buffers_are_shorter_than_the_histories_take_is_refused(chunk, monkeypatch):
+    program = tuner_at(RATE)
+    shorter = functools.partial(staged.assemble, longest_run=chunk)
+    monkeypatch.setattr("fifb.programs.tuner.table.assemble", shorter)
+    with pytest.raises(InputError, match="failed the firmware's checks"):
+        Model(replace(program).table)
 
 
 def test_the_firmware_spells_notes():

@@ -15,14 +15,10 @@ from fifb.programs.tuner import design as tuner_design
 from fifb.programs.tuner import proposals
 from fifb.programs.tuner import table as tuner
 from fifb.targets.link import protocol
-from tests.support.programs import defines
-
-C = {
-    name.removeprefix("FIFB_"): value
-    for header in library.sources(*library.FOLDERS)
-    if header.suffix == ".h"
-    for name, value in defines(header).items()
-}
+from fifb_emulator import toolchain
+from tests.support.layouts import DEFINES as C
+from tests.support.layouts import HEADERS, STRUCTS
+from tests.support.programs import defines, run
 
 
 @pytest.mark.parametrize(
@@ -32,10 +28,10 @@ C = {
         (equalizer, ("EQUALIZER_", "CONTROL_")),
         (graphic_table, ("GRAPHIC_", "KERNEL_")),
         (graphic_reference, ("GRAPHIC_",)),
-        (meter, ("KERNEL_", "LOOK_", "LEVELS_")),
-        (broadband, ("WEIGHTING_", "SECTION_", "BROAD_")),
+        (meter, ("KERNEL_", "PROBE_", "TIMING_")),
+        (broadband, ("WEIGHTING_", "BIQUAD_", "MAX_", "BROAD_")),
         (stage, ("RECORD_", "GENERAL_", "STAGE_")),
-        (staged, ("STAGE", "LOOK_")),
+        (staged, ("STAGE", "PROBE_")),
         (staged_bands, ("KERNEL_",)),
         (mains, ("KERNEL_", "MAINS_", "TRACK_", "ORDER_")),
         (mains_design, ("MAINS_",)),
@@ -58,19 +54,11 @@ def test_constants_are_the_same_on_both_sides(module, prefixes):
     [
         (table.HEAD, "HEAD", "HEAD_WORDS"),
         (equalizer.HEAD, "EQUALIZER", "HEAD_WORDS"),
-        (staged.HEAD, "STAGED", "STAGED_HEAD_WORDS"),
         (mains.HEAD, "MAINS", "MAINS_HEAD_WORDS"),
-        (staged.LEVEL, "LEVEL", "LEVEL_WORDS"),
-        (meter.SETTINGS, "LEVELS", "LEVELS_WORDS"),
-        (tuner.SETTINGS, "TUNER", "TUNER_WORDS"),
-        (tuner.KEY, "KEY", "KEY_WORDS"),
         (graphic_table.HEAD, "GRAPHIC", "GRAPHIC_HEAD_WORDS"),
         (graphic_table.NODE, "NODE", "NODE_WORDS"),
         (graphic_table.TUNING, "TUNING", "TUNING_WORDS"),
         (graphic_table.SLIDER, "SLIDER", "SLIDER_WORDS"),
-        (meter.BAND, "BAND", "BAND_WORDS"),
-        (broadband.FILTER, "FILTER", "FILTER_WORDS"),
-        (broadband.BROAD, "BROAD", "BROAD_WORDS"),
     ],
 )
 def test_each_named_field_lies_where_the_firmware_looks_for_it(layout, prefix, size):
@@ -79,6 +67,18 @@ def test_each_named_field_lies_where_the_firmware_looks_for_it(layout, prefix, s
         if name != "unused":
             own = C.get(f"{prefix}_{name.upper()}")
             assert offset == 4 * (C[f"HEAD_{name.upper()}"] if own is None else own), name
+
+
+def test_each_layout_is_that_of_its_struct(tmp_path):
+    lines = [f'#include "{header.name}"' for header in HEADERS if header.stem != "fifb_macros"]
+    for struct, layout in STRUCTS.values():
+        lines.append(f"FIFB_SIZE_IS({struct}, {layout.itemsize // 4});")
+        for name, (_, offset) in layout.fields.items():
+            member = f"head.{name}" if "format" in layout.names and name in table.COMMON else name
+            lines.append(f"FIFB_MEMBER_AT({struct}, {member}, {offset // 4});")
+    (tmp_path / "layouts.c").write_text("\n".join(lines))
+    folders = (f"-I{library.root() / folder}" for folder in library.FOLDERS)
+    run(*toolchain.ZIG_CC, *folders, "-c", tmp_path / "layouts.c", "-o", tmp_path / "layouts.o")
 
 
 def test_kernels_have_the_same_numbers_and_records():

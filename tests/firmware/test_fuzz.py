@@ -7,7 +7,7 @@ from fifb.fixed import library
 from fifb.fixed.stage import Variant
 from fifb.fixed.staged_bands import blank_stage
 from fifb.targets import firmware
-from tests.support.exact_stages import C
+from tests.support.layouts import C
 from tests.support.programs import need
 from tests.support.tables import staged_tables, table_for_every_kernel
 
@@ -15,9 +15,9 @@ from tests.support.tables import staged_tables, table_for_every_kernel
 def overreaching_tables():
     """But for a test of room, their checks would read beyond them. Chance seldom finds one."""
     long_stage = blank_stage(Variant.GENERAL, 2).words.copy()
-    long_stage[C.STAGED_HEAD_WORDS + C.LEVEL_RESONATORS] = C.MAX_RESONATORS
-    no_buffers = staged_tables()["stages"].words[: C.STAGED_HEAD_WORDS + C.LEVEL_WORDS].copy()
-    no_buffers[[C.STAGED_LEVELS, C.STAGED_BUFFERS]] = 2, no_buffers.size - 256 - 128
+    long_stage[C.STAGED_HEAD_WORDS + C.TIER_RESONATORS] = C.MAX_RESONATORS
+    no_buffers = staged_tables()["stages"].words[: C.STAGED_HEAD_WORDS + C.TIER_WORDS].copy()
+    no_buffers[[C.STAGED_TIER_COUNT, C.STAGED_BUFFERS]] = 2, no_buffers.size - 256 - 128
     return {"long stage": long_stage, "no buffers": no_buffers}
 
 

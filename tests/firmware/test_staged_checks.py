@@ -21,7 +21,7 @@ from tests.firmware.test_table_checks import (
     status_with,
     words_of,
 )
-from tests.support.exact_stages import C
+from tests.support.layouts import C
 from tests.support.tables import staged_tables
 
 FIRST = C.STAGED_HEAD_WORDS
@@ -33,8 +33,8 @@ def designed(name):
     return staged_tables()[name].words
 
 
-def level(number, field):
-    return FIRST + number * C.LEVEL_WORDS + getattr(C, f"LEVEL_{field}")
+def tier(number, field):
+    return FIRST + number * C.TIER_WORDS + getattr(C, f"TIER_{field}")
 
 
 def statuses(words, at, values):
@@ -68,9 +68,9 @@ def bank(*entries, **changes):
 def meter_words(variant=Variant.QUICK, mask=0, first=0, channel=0, weights=2, taps=0):
     """One probe, with a designed meter's own words."""
     like = designed("staged meter, corrected excerpt")
-    own = like[level(1, "ORDER") : FIRST + like[level(0, "RECORDS")] // 4 - C.STAGE_SPARE_WORDS]
+    own = like[tier(1, "ORDER") : FIRST + like[tier(0, "RECORDS")] // 4 - C.STAGE_SPARE_WORDS]
     head = {"kernel": C.KERNEL_STAGED_METER, "bands": BANDS, "hop": 8}
-    probe = Probe(mask, first, C.LEVELS_WORDS + channel, np.zeros(weights), np.zeros(taps))
+    probe = Probe(mask, first, C.TIMING_WORDS + channel, np.zeros(weights), np.zeros(taps))
     return assemble(cascade(variant), head, own, [Outputs([probe])])
 
 
@@ -92,7 +92,7 @@ def test_the_head_s_values_must_be_within_their_limits():
     assert statuses(words, C.HEAD_HOP, (0, 1)) == [BAD_SHAPE, OK]
     assert statuses(words, C.STAGED_INPUT_SHIFT, (0, 1, 15, 16)) == [BAD_RANGE, OK, OK, BAD_RANGE]
     assert statuses(words, C.STAGED_SETTLE, (256, 257)) == [BAD_RANGE, OK]
-    assert statuses(words, C.STAGED_LEVELS, (0, -1)) == [BAD_SHAPE] * 2
+    assert statuses(words, C.STAGED_TIER_COUNT, (0, -1)) == [BAD_SHAPE] * 2
     assert [bank(entry(0), halvings=n) for n in (15, 16)] == [OK, BAD_SHAPE]
     assert [bank(*[entry(0)] * n) for n in (C.MAX_BANDS, C.MAX_BANDS + 1)] == [OK, BAD_SHAPE]
     assert bank(entry(0), in_head=2) == BAD_SHAPE
@@ -124,9 +124,9 @@ def test_a_table_may_have_at_most_2_to_the_20_words():
 @pytest.mark.parametrize(
     "field", ["RECORDS", "PROBES", "ENTRIES", "SET_WORDS", "BUFFER", "BLOCK_MASK"]
 )
-def test_each_offset_and_size_of_a_level_has_only_one_right_value(field):
+def test_each_offset_and_size_of_a_tier_has_only_one_right_value(field):
     words = designed("stages")
-    for at in (level(2, field), level(3, field)):
+    for at in (tier(2, field), tier(3, field)):
         assert statuses(words, at, words[at] + np.array([-4, -1, 0, 1, 4])) == [
             *ENDS[:1] * 2,
             OK,
@@ -140,33 +140,33 @@ def test_each_offset_and_size_of_a_level_has_only_one_right_value(field):
 def test_the_first_buffer_is_a_power_of_two_from_two_blocks_to_a_chunk(chunk, status):
     words = bank_words(entry(0))
     words = np.append(words[: words[C.STAGED_BUFFERS]], np.zeros(chunk, words.dtype))
-    assert status_with(words, {level(0, "BLOCK_MASK"): chunk // C.STAGE_BLOCK - 1}) == status
+    assert status_with(words, {tier(0, "BLOCK_MASK"): chunk // C.STAGE_BLOCK - 1}) == status
 
 
 def test_nothing_may_lie_between_the_last_stage_and_the_buffers():
     words = bank_words(entry(0))
-    longer, at = np.append(words, 0), level(0, "BUFFER")
+    longer, at = np.append(words, 0), tier(0, "BUFFER")
     changes = {C.STAGED_BUFFERS: words[C.STAGED_BUFFERS] + 1}
     assert status_with(longer, changes) == BAD_SHAPE
     assert status_with(longer, changes | {at: words[at] + 4}) == BAD_SHAPE
 
 
-def test_every_level_but_the_last_must_have_a_half_band_that_the_firmware_has():
+def test_every_tier_but_the_last_must_have_a_half_band_that_the_firmware_has():
     words = designed("stages")
-    assert statuses(words, level(1, "ORDER"), (1, 2, 4, 5)) == ENDS
-    assert status_with(words, {level(1, "ORDER"): 0}) == BAD_SHAPE
-    assert statuses(words, level(3, "ORDER"), (0, 2)) == [OK, BAD_SHAPE]
+    assert statuses(words, tier(1, "ORDER"), (1, 2, 4, 5)) == ENDS
+    assert status_with(words, {tier(1, "ORDER"): 0}) == BAD_SHAPE
+    assert statuses(words, tier(3, "ORDER"), (0, 2)) == [OK, BAD_SHAPE]
 
 
 def test_a_stage_must_suit_its_variant():
     words = bank_words(entry(0))
-    assert statuses(words, level(0, "VARIANT"), (-1, 0, 2, 4)) == ENDS
-    assert statuses(words, level(0, "DIFFERENCE"), (-1, 0, 1, 2)) == ENDS
-    assert status_with(words, {level(0, "VARIANT"): 0, level(0, "DIFFERENCE"): 1}) == BAD_SHAPE
+    assert statuses(words, tier(0, "VARIANT"), (-1, 0, 2, 4)) == ENDS
+    assert statuses(words, tier(0, "DIFFERENCE"), (-1, 0, 1, 2)) == ENDS
+    assert status_with(words, {tier(0, "VARIANT"): 0, tier(0, "DIFFERENCE"): 1}) == BAD_SHAPE
     sizes = C.MAX_RESONATORS, C.MAX_RESONATORS + 1
     assert [Runner(blank_stage(Variant.LEAN, n).words).status for n in sizes] == [OK, BAD_SHAPE]
     words = bank_words(entry(0), variant=Variant.GENERAL)
-    last = FIRST + words[level(0, "PROBES")] // 4 - C.GENERAL_WORDS + C.RECORD_SHIFT
+    last = FIRST + words[tier(0, "PROBES")] // 4 - C.GENERAL_WORDS + C.RECORD_SHIFT
     assert statuses(words, last, (-1, 0, 31, 32)) == ENDS
 
 
@@ -196,14 +196,14 @@ def test_a_probe_must_weigh_states_that_exist_in_pairs():
     assert meter(weights=3) == meter(weights=RESONATORS + 4) == BAD_SHAPE
     assert [meter(first=n) for n in (-1, 0, RESONATORS - 1, RESONATORS)] == ENDS
     words = meter_words()
-    at = FIRST + words[level(0, "PROBES")] // 4 + C.LOOK_STATES
+    at = FIRST + words[tier(0, "PROBES")] // 4 + C.PROBE_STATES
     assert statuses(words, at, words[at] + np.array([1, 4])) == [BAD_SHAPE] * 2
 
 
 def test_a_probe_s_mask_must_say_whether_it_has_the_usual_weights_and_not_end_the_list():
     for words in (meter_words(), designed("staged meter")):
-        at = FIRST + words[level(0, "PROBES")] // 4 + C.LOOK_MASK
-        flips = np.array([1, C.LOOK_UNUSUAL, C.LOOK_END | 1])
+        at = FIRST + words[tier(0, "PROBES")] // 4 + C.PROBE_MASK
+        flips = np.array([1, C.PROBE_UNUSUAL, C.PROBE_END | 1])
         assert statuses(words, at, words[at] ^ flips) == [OK, BAD_SHAPE, BAD_SHAPE]
 
 
@@ -214,7 +214,7 @@ def test_a_probe_may_add_only_to_a_band_s_sum():
 
 
 def test_only_the_general_variant_rewinds_and_the_list_must_end():
-    rewinding = {"mask": C.LOOK_REWINDS, "taps": C.LOOK_TAP_WORDS}
+    rewinding = {"mask": C.PROBE_HAS_TAPS, "taps": C.PROBE_TAP_WORDS}
     found = [meter(variant=each, **rewinding) for each in (Variant.GENERAL, Variant.QUICK)]
     assert found == [OK, BAD_SHAPE]
     words = meter_words()
@@ -222,11 +222,11 @@ def test_only_the_general_variant_rewinds_and_the_list_must_end():
 
 
 def test_a_meter_s_times_and_broadband_settings_must_be_within_their_limits():
-    words, own = meter_words(), level(1, "ORDER")
-    broad = own + C.LEVELS_WORDS + (BANDS + 1) * C.BAND_WORDS
+    words, own = meter_words(), tier(1, "ORDER")
+    broad = own + C.TIMING_WORDS + (BANDS + 1) * C.BAND_WORDS
     ends = [BAD_RANGE, OK, OK, BAD_RANGE]
-    assert statuses(words, own + C.LEVELS_TICK, (16, 32, 128, 256)) == ends
-    assert status_with(words, {own + C.LEVELS_TICK: 96}) == BAD_RANGE
+    assert statuses(words, own + C.TIMING_TICK, (16, 32, 128, 256)) == ends
+    assert status_with(words, {own + C.TIMING_TICK: 96}) == BAD_RANGE
     assert statuses(words, C.HEAD_HOP, (160, 161)) == [OK, BAD_RANGE]
     assert (
         statuses(words, broad + C.BROAD_STEP_BITS, (-1, 4, 5, 6, 9))

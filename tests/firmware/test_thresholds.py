@@ -68,6 +68,9 @@ COUNTERPARTS = {
         "FULL_CREDIT": tuner._FULL_CREDIT,
         "ESTABLISHED": tuner._ESTABLISHED,
         "MOST_MISSES": tuner._MOST_MISSES,
+        "RUNNER_UP": tuner._RUNNER_UP * 10,
+        "KEPT_WEIGHT": tuner._KEPT_WEIGHT * 8,
+        "SWELLING": 1 / partials._SWELLING,
         "NOTE_PERIODS": partials._NOTE_PERIODS,
         "PARTIAL_PERIODS": partials._PARTIAL_PERIODS,
         "PARTING_PERIODS": partials._PARTING_PERIODS,
@@ -117,6 +120,7 @@ ONLY_IN_C = {
     "mains": {
         "LEAST_STEP": "a bound for the table's check",
         "FINE": _FORMAT,
+        "CORDIC_SHRINK": "part of an angle, for which the reference calls NumPy",
         "GAIN_BITS": _FORMAT,
     },
     "equalizer": {

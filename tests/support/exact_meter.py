@@ -4,7 +4,8 @@ from collections import Counter
 from fractions import Fraction
 
 from tests.support.exact import fits
-from tests.support.exact_stages import C, ExactCascade, by_low, by_word
+from tests.support.exact_stages import ExactCascade, by_low, by_word
+from tests.support.layouts import C
 
 MOST_POWER, MOST_AMPLITUDE = 1 << 62, (1 << 31) - 1
 
@@ -53,24 +54,33 @@ class Biquad:
     def __init__(self, coefficients):
         self.coefficients, self.past, self.lost = coefficients, [0] * 4, [0, 0]
 
+    def settle(self, x):
+        top, bottom = x * sum(self.coefficients[:3]), 2**C.BIQUAD_BITS - sum(self.coefficients[3:])
+        spare = max(bottom.bit_length() - 24, 0)
+        y = (abs(top) >> spare) // (bottom >> spare) * (1 if top >= 0 else -1)
+        self.past = [x, x, y, y]
+        return y
+
     def take(self, x):
         x1, _, y1, _ = self.past
         total = sum(map(int.__mul__, self.coefficients, (x, *self.past)))
-        total += sum(map(int.__mul__, self.coefficients[3:], self.lost)) >> C.SECTION_BITS
-        y, lost = divmod(fits(total, 64), 1 << C.SECTION_BITS)
+        total += sum(map(int.__mul__, self.coefficients[3:], self.lost)) >> C.BIQUAD_BITS
+        y, lost = divmod(fits(total, 64), 1 << C.BIQUAD_BITS)
         self.past, self.lost = [x, x1, fits(y), y1], [lost, self.lost[0]]
         return y
 
 
 class Weightings:
-    def __init__(self, words):
+    def __init__(self, words, offset=0):
         self.z_rate, self.c_rate = words[C.FILTER_Z_RATE], words[C.FILTER_C_RATE]
         self.zeros, self.poles, self.rates = words[C.FILTER_PAIRS :][:3]
         self.correction = [
-            Biquad(words[C.BROAD_CORRECTION + n * C.SECTION_WORDS :][:5])
+            Biquad(words[C.BROAD_CORRECTION + n * C.BIQUAD_WORDS :][:5])
             for n in range(words[C.BROAD_SECTIONS])
         ]
-        self.integrals, self.carry = [0] * 5, 0
+        for section in self.correction:
+            offset = section.settle(offset)
+        self.integrals, self.carry = [offset >> C.WEIGHTING_SHIFT, 0, 0, 0, 0], 0
         self.x1 = self.c1 = self.c2 = 0
 
     def high_pass(self, x, number, rate):
@@ -79,11 +89,12 @@ class Weightings:
         self.integrals[number] += whole
         return y
 
-    def take(self, x):
+    def take(self, x, least_rate):
         """A, C and Z."""
+        z_rate = max(self.z_rate, least_rate * 2**16 + self.z_rate % 2**16)
         for section in self.correction:
             x = section.take(x)
-        z = self.high_pass(x >> C.WEIGHTING_SHIFT, 0, self.z_rate)
+        z = self.high_pass(x >> C.WEIGHTING_SHIFT, 0, z_rate)
         x = self.high_pass(self.high_pass(4 * z, 1, self.c_rate), 2, self.c_rate)
         c = (
             by_low(x, self.zeros)
@@ -105,16 +116,22 @@ class Broadband:
         self.step = 1 << words[C.BROAD_STEP_BITS]
         self.fast = TimeWeighting(words[C.BROAD_FAST_RATE])
         self.slow = TimeWeighting(words[C.BROAD_SLOW_RATE])
-        self.weighted, self.step_sum, self.overload = [], 0, False
+        self.weighted, self.step_sum, self.overload, self.offset = [], 0, False, 0
 
     def power(self, weighting, total):
         """What a step's sum of squares stands for."""
         gain, shift = self.words[C.BROAD_GAINS + 2 * weighting :][:2]
         return min(total * (gain % 2**32) >> 32 << shift, MOST_POWER)
 
-    def take(self, x):
+    def start(self, first):
+        weights = [2 * min(n, self.step - 1 - n) + 1 for n in range(self.step)]
+        self.offset = sum(map(int.__mul__, first, weights)) // sum(weights) if first[0] else 0
+        self.filters = Weightings(self.words, self.offset)
+
+    def take(self, x, position):
         self.overload |= not -(2**31) <= x + by_low(x, self.filters.z_rate) < 2**31
-        self.weighted.append(self.filters.take(x))
+        step_end = -(-position // self.step) * self.step
+        self.weighted.append(self.filters.take(x, 2**16 // step_end * bool(self.offset)))
         self.step_sum = fits(self.step_sum + self.weighted[-1][0] ** 2, 65)
 
     def end_step(self):
@@ -161,23 +178,23 @@ class ExactMeter:
     def __init__(self, words):
         self.cascade = ExactCascade(words)
         self.words = words = self.cascade.words
-        at = C.STAGED_HEAD_WORDS + len(self.cascade.levels) * C.LEVEL_WORDS
+        at = C.STAGED_HEAD_WORDS + len(self.cascade.tiers) * C.TIER_WORDS
         own, bands = words[at:], words[C.HEAD_BANDS]
-        self.channels = [at + C.LEVELS_WORDS + n * C.BAND_WORDS for n in range(bands + 1)]
+        self.channels = [at + C.TIMING_WORDS + n * C.BAND_WORDS for n in range(bands + 1)]
         self.broadband = Broadband(words[self.channels[-1] + C.BAND_WORDS :])
-        self.fast = [TimeWeighting(own[C.LEVELS_FAST_RATE]) for _ in self.channels]
-        self.slow = [TimeWeighting(own[C.LEVELS_SLOW_RATE]) for _ in self.channels]
+        self.fast = [TimeWeighting(own[C.TIMING_FAST_RATE]) for _ in self.channels]
+        self.slow = [TimeWeighting(own[C.TIMING_SLOW_RATE]) for _ in self.channels]
         self.energies, self.ticks = Counter(), 0
 
         def long(position):
             return own[position] % 2**32 + (own[position + 1] << 32)
 
         self.tick, self.lead, self.stop = (
-            own[C.LEVELS_TICK],
-            own[C.LEVELS_LEAD],
-            long(C.LEVELS_STOP),
+            own[C.TIMING_TICK],
+            own[C.TIMING_LEAD],
+            long(C.TIMING_STOP),
         )
-        self.interval = Fraction(long(C.LEVELS_INTERVAL), 1 << C.LEVELS_TIME_BITS)
+        self.interval = Fraction(long(C.TIMING_INTERVAL), 1 << C.TIMING_FRACTION_BITS)
         self.next_end = self.lead or self.interval
 
     def end_tick(self):
@@ -203,12 +220,14 @@ class ExactMeter:
         return values + self.broadband.frame()
 
     def run(self, samples):
-        """Q31 samples."""
+        """All the input, in Q31."""
         frames, broadband = [], self.broadband
+        if min(self.next_end, self.stop or self.next_end) >= broadband.step:
+            broadband.start(samples[: broadband.step])
         for x in samples:
             self.cascade.take(x)
-            broadband.take(x)
             now = self.cascade.position
+            broadband.take(x, now)
             if now % broadband.step == 0:
                 broadband.end_step()
                 if self.cascade.asleep:

@@ -4,20 +4,8 @@ It shares no code with either, and takes only the table's layout from the header
 sample at a time with no buffers, and asserts that no value outgrows the register that holds it.
 """
 
-from types import SimpleNamespace
-
-from fifb.fixed import library
 from tests.support.exact import fits, high, times
-from tests.support.programs import defines
-
-C = SimpleNamespace(
-    **{
-        name.removeprefix("FIFB_"): value
-        for header in library.sources(*library.FOLDERS)
-        if header.suffix == ".h"
-        for name, value in defines(header).items()
-    }
-)
+from tests.support.layouts import C
 
 
 def low_half(pair):
@@ -70,7 +58,7 @@ class Branch:
         return now[-1] >> (not self.ends_large)
 
 
-class Level:
+class Tier:
     """One sample rate: its stage, if it has one, and the half-band that leads on."""
 
     def __init__(self, words, at):
@@ -81,7 +69,7 @@ class Level:
         self.clear()
 
     def field(self, name, index=0):
-        return self.words[self.at + getattr(C, f"LEVEL_{name}") + index]
+        return self.words[self.at + getattr(C, f"TIER_{name}") + index]
 
     def part(self, name):
         return self.at + self.field(name) // 4
@@ -96,7 +84,7 @@ class Level:
         self.block = [0] * len(self.block)
 
     def take(self, samples, asleep, sums):
-        """Returns the samples for the next level: four if these complete a block, else none."""
+        """Returns the samples for the next tier: four if these complete a block, else none."""
         self.block += samples
         if len(self.block) < 8:
             return []
@@ -163,15 +151,15 @@ class Level:
     def run_probes(self, folded, sums):
         """`sums` gains each due band's power, by the position of its sum in the table."""
         at = self.part("PROBES")
-        while (mask := self.words[at] % 2**32) != C.LOOK_END:
+        while (mask := self.words[at] % 2**32) != C.PROBE_END:
             states, size, total = (offset // 4 for offset in self.words[at + 1 : at + 4])
-            at += C.LOOK_WORDS
+            at += C.PROBE_WEIGHTS
             first = (at + states - self.part("RECORDS")) // self.size
-            taps = self.words[at + size :][: C.LOOK_TAP_WORDS * bool(mask & C.LOOK_REWINDS)]
+            taps = self.words[at + size :][: C.PROBE_TAP_WORDS * bool(mask & C.PROBE_HAS_TAPS)]
             if mask & self.blocks_done == 0:
                 terms = map(by_pair, self.states[first:], self.words[at : at + size])
                 later = [
-                    sum(map(int.__mul__, folded, taps[part::2])) >> C.LOOK_TAP_BITS
+                    sum(map(int.__mul__, folded, taps[part::2])) >> C.PROBE_TAP_BITS
                     for part in (0, 1)
                 ]
                 re, im = plus((size // 2, size // 2), later, *terms)
@@ -216,9 +204,9 @@ def turn(value, angle):
 class ExactCascade:
     def __init__(self, words):
         self.words = words = words.tolist()
-        self.levels = [
-            Level(words, C.STAGED_HEAD_WORDS + number * C.LEVEL_WORDS)
-            for number in range(words[C.STAGED_LEVELS])
+        self.tiers = [
+            Tier(words, C.STAGED_HEAD_WORDS + number * C.TIER_WORDS)
+            for number in range(words[C.STAGED_TIER_COUNT])
         ]
         self.position, self.zeros, self.sums = 0, words[C.STAGED_SETTLE], {}
 
@@ -229,14 +217,14 @@ class ExactCascade:
     def take(self, x):
         """One Q31 sample."""
         samples, sleeps_on = [x >> self.words[C.STAGED_INPUT_SHIFT]], self.asleep and x == 0
-        for level in self.levels:
-            if not (samples := level.take(samples, sleeps_on, self.sums)):
+        for tier in self.tiers:
+            if not (samples := tier.take(samples, sleeps_on, self.sums)):
                 break
         self.position += 1
         self.zeros = 0 if x else self.zeros + 1
         if self.asleep and not sleeps_on:
-            for level in self.levels:
-                level.clear()
+            for tier in self.tiers:
+                tier.clear()
 
     def run(self, samples):
         """A bank's frames."""
@@ -246,7 +234,7 @@ class ExactCascade:
             if self.position % self.words[C.HEAD_HOP] == 0:
                 frames.append([
                     value
-                    for number, level in reversed(list(enumerate(self.levels)))
-                    for value in level.outputs(self.position % (8 << number), 8 << number)
+                    for number, tier in reversed(list(enumerate(self.tiers)))
+                    for value in tier.outputs(self.position % (8 << number), 8 << number)
                 ])  # fmt: skip
         return frames

@@ -20,7 +20,7 @@
  * Cycles per resonator per block: 20.9 to predict and 42.75 to update (46.75 with complex gains),
  * which is 3.98 (4.23) a sample. Every register is in use in both loops, so they reach state and
  * coefficients from one pointer, and their limits live on the stack. */
-#include "fifb_kernels.h"
+#include "fifb_single_rate.h"
 #if FIFB_ASSEMBLY
 #include "fifb_macros.h"
 

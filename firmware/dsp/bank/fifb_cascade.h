@@ -1,8 +1,6 @@
-/* Takes samples down the levels of a staged table, for the programs that are built on one. */
+/* Takes samples down the tiers of a staged table, for the programs that are built on one. */
 #ifndef FIFB_CASCADE_H
 #define FIFB_CASCADE_H
-
-#include <stdbool.h>
 
 #include "fifb_samples.h"
 #include "fifb_stages.h"
@@ -11,7 +9,7 @@
 
 /* What a program has put in a staged table, for its check. Positions count words. */
 typedef struct {
-    uint32_t own_words; /* between the levels' descriptors and the first stage */
+    uint32_t own_words; /* between the tiers' descriptors and the first stage */
     uint32_t first_sum; /* the position of the first sum that a probe may add to */
     uint32_t sum_stride;
     uint32_t sums;
@@ -22,31 +20,32 @@ typedef struct {
  */
 fifb_status fifb_cascade_check_head(const int32_t *table, uint32_t words, int32_t kernel);
 
-/* Proves that every offset and count in the levels keeps the kernels inside the table. */
-fifb_status fifb_cascade_check(const int32_t *table, const fifb_cascade_shape *shape);
+/* Proves that every offset and count in the tiers keeps the kernels inside the table. */
+fifb_status fifb_cascade_check(const fifb_staged *table, const fifb_cascade_shape *shape);
 
 /* Returns to silence and to position 0. */
-void fifb_cascade_reset(int32_t *table);
+void fifb_cascade_reset(fifb_staged *table);
 
 /* Takes samples up to the end of the present chunk, but at most `most`, and runs every block that
  * they complete. Returns the number taken. */
-uint32_t fifb_cascade_run(int32_t *table, fifb_samples *samples, uint32_t most);
+uint32_t fifb_cascade_run(fifb_staged *table, fifb_samples *samples, uint32_t most);
 
 /* Writes every band's output now, from the lowest band up. */
-void fifb_cascade_frame(int32_t *table, fifb_complex *frame);
-
-static inline int32_t *fifb_cascade_level(int32_t *table, uint32_t number) {
-    return table + FIFB_STAGED_HEAD_WORDS + number * FIFB_LEVEL_WORDS;
-}
+void fifb_cascade_frame(const fifb_staged *table, fifb_complex *frame);
 
 /* The position of the program's own words. */
-static inline uint32_t fifb_cascade_own(const int32_t *table) {
-    return FIFB_STAGED_HEAD_WORDS + (uint32_t)table[FIFB_STAGED_LEVELS] * FIFB_LEVEL_WORDS;
+static inline uint32_t fifb_cascade_own(const fifb_staged *table) {
+    return FIFB_STAGED_HEAD_WORDS + table->tier_count * FIFB_TIER_WORDS;
 }
 
 /* The length of the first buffer, a power of two. */
-static inline uint32_t fifb_cascade_chunk(const int32_t *table) {
-    return ((uint32_t)table[FIFB_STAGED_HEAD_WORDS + FIFB_LEVEL_BLOCK_MASK] + 1) * FIFB_STAGE_BLOCK;
+static inline uint32_t fifb_cascade_chunk(const fifb_staged *table) {
+    return (table->tiers[0].block_mask + 1) * FIFB_STAGE_BLOCK;
+}
+
+/* Whether digital silence has let everything ring out, so that nothing runs. */
+static inline bool fifb_cascade_is_asleep(const fifb_staged *table) {
+    return table->zeros == table->settle;
 }
 
 static inline uint32_t fifb_next_buffer_words(uint32_t words) {

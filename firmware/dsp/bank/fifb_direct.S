@@ -9,7 +9,7 @@
  *
  * Cycles per resonator per sample: 3.5 to load, 4 to multiply, 4 to clamp, pack and sum, 1 to
  * store and 0.25 to loop, which is 12.75. */
-#include "fifb_kernels.h"
+#include "fifb_single_rate.h"
 #if FIFB_ASSEMBLY
 #include "fifb_macros.h"
 

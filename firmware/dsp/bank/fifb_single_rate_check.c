@@ -1,107 +1,82 @@
-/* Proves a table safe before a kernel sees it: every index lies inside it, and no accumulator can
- * wrap, whatever the input and the state. */
+/* Proves a single-rate table safe before a kernel sees it, whatever the input and the state. */
 #include "fifb_check.h"
+#include "fifb_single_rate.h"
 
-#include "fifb_kernels.h"
+static bool direct_record_fits(const fifb_direct_record *record) {
+    const uint32_t room = 0xFFFF, rotation = fifb_total_of_halves(&record->rotation, 2);
 
-static uint32_t magnitude(int32_t value) {
-    return value < 0 ? 0u - (uint32_t)value : (uint32_t)value;
+    return rotation + fifb_magnitude(fifb_low(record->gain)) <= room &&
+           rotation + fifb_magnitude(fifb_high(record->gain)) <= room;
 }
 
-uint64_t fifb_total(const int32_t *values, uint32_t count) {
-    uint64_t sum = 0;
+bool fifb_wide_record_fits(const fifb_wide_record *record) {
+    const uint64_t rotation = fifb_total(&record->rotation, 2);
 
-    for (uint32_t i = 0; i < count; i++) {
-        sum += magnitude(values[i]);
-    }
-    return sum;
+    return rotation + fifb_magnitude(record->gain.re) <= FIFB_WORD_WEIGHT_LIMIT &&
+           rotation + fifb_magnitude(record->gain.im) <= FIFB_WORD_WEIGHT_LIMIT;
 }
 
-uint32_t fifb_total_of_halves(const int32_t *pairs, uint32_t count) {
-    uint32_t sum = 0;
-
-    for (uint32_t i = 0; i < count; i++) {
-        sum += magnitude(fifb_half(pairs, i));
-    }
-    return sum;
+static bool block_record_fits(const fifb_block_record *record, bool real_gains) {
+    return fifb_total_of_halves(record->cosines, FIFB_BLOCK / 2) <= 0xFFFF &&
+           fifb_total_of_halves(record->sines, FIFB_BLOCK / 2) <= 0xFFFF &&
+           fifb_total(&record->gain, 2) <= 0x80000000u &&
+           fifb_total(&record->rotation, 2) <= 0xC0000000u &&
+           fifb_total(&record->short_rotation, 2) <= 0xC0000000u &&
+           !(real_gains && record->gain.im != 0);
 }
 
-static bool direct_record_fits(const int32_t *record) {
-    const uint32_t room = 0xFFFF, rotation = fifb_total_of_halves(record + FIFB_DIRECT_ROTATION, 2);
-
-    return rotation + magnitude(fifb_low(record[FIFB_DIRECT_GAIN])) <= room &&
-           rotation + magnitude(fifb_high(record[FIFB_DIRECT_GAIN])) <= room;
+static uint64_t feedback_gains(const fifb_loop *loop) {
+    return (uint64_t)fifb_magnitude(loop->feedback_gain) * loop->head.resonators;
 }
 
-bool fifb_wide_record_fits(const int32_t *record) {
-    const uint64_t rotation = fifb_total(record + FIFB_WIDE_ROTATION, 2);
+bool fifb_wide_head_fits(const fifb_loop *loop) {
+    const uint64_t input = fifb_magnitude(loop->input_gain);
 
-    return rotation + magnitude(record[FIFB_WIDE_GAIN]) <= FIFB_WORD_WEIGHT_LIMIT &&
-           rotation + magnitude(record[FIFB_WIDE_GAIN + 1]) <= FIFB_WORD_WEIGHT_LIMIT;
+    return (input << 16) + feedback_gains(loop) <= FIFB_WORD_WEIGHT_LIMIT;
 }
 
-static bool block_record_fits(const int32_t *record, bool real_gains) {
-    return fifb_total_of_halves(record + FIFB_BLOCK_COSINES, FIFB_BLOCK / 2) <= 0xFFFF &&
-           fifb_total_of_halves(record + FIFB_BLOCK_SINES, FIFB_BLOCK / 2) <= 0xFFFF &&
-           fifb_total(record + FIFB_BLOCK_GAIN, 2) <= 0x80000000u &&
-           fifb_total(record + FIFB_BLOCK_ROTATION, 2) <= 0xC0000000u &&
-           fifb_total(record + FIFB_BLOCK_SHORT_ROTATION, 2) <= 0xC0000000u &&
-           !(real_gains && record[FIFB_BLOCK_GAIN + 1] != 0);
-}
+static bool head_fits(const fifb_loop *loop) {
+    const uint32_t input = fifb_magnitude(loop->input_gain);
 
-static uint64_t feedback_gains(const int32_t *table) {
-    return (uint64_t)magnitude(table[FIFB_HEAD_FEEDBACK_GAIN]) *
-           (uint32_t)table[FIFB_HEAD_RESONATORS];
-}
-
-bool fifb_wide_head_fits(const int32_t *table) {
-    const uint64_t input = magnitude(table[FIFB_HEAD_INPUT_GAIN]);
-
-    return (input << 16) + feedback_gains(table) <= FIFB_WORD_WEIGHT_LIMIT;
-}
-
-static bool head_fits(const int32_t *table) {
-    const uint32_t input = magnitude(table[FIFB_HEAD_INPUT_GAIN]);
-
-    switch (table[FIFB_HEAD_KERNEL]) {
+    switch (loop->head.kernel) {
     case FIFB_KERNEL_DIRECT:
-        return input + feedback_gains(table) <= 0xFFFF;
+        return input + feedback_gains(loop) <= 0xFFFF;
     case FIFB_KERNEL_WIDE:
-        return fifb_wide_head_fits(table);
+        return fifb_wide_head_fits(loop);
     default:
-        return input <= 0x3FFF &&
-               fifb_total_of_halves(table + FIFB_HEAD_SOLVER, FIFB_BLOCK) <= 0x40000;
+        return input <= 0x3FFF && fifb_total_of_halves(loop->solver, FIFB_BLOCK) <= 0x40000;
     }
 }
 
-static bool records_fit(const int32_t *table) {
-    const int32_t kernel = table[FIFB_HEAD_KERNEL];
-    const int32_t *record = table + FIFB_HEAD_WORDS;
+static bool records_fit(const fifb_loop *loop) {
+    const int32_t kernel = loop->head.kernel;
+    const void *record = fifb_records_of(loop);
     bool fit = true;
 
-    for (int32_t i = 0; fit && i < table[FIFB_HEAD_RESONATORS]; i++) {
+    for (uint32_t i = 0; fit && i < loop->head.resonators; i++) {
         fit = kernel == FIFB_KERNEL_DIRECT ? direct_record_fits(record)
-              : kernel == FIFB_KERNEL_WIDE
-                  ? fifb_wide_record_fits(record)
-                  : block_record_fits(record, table[FIFB_HEAD_REAL_GAINS] != 0);
-        record += fifb_record_words(kernel);
+              : kernel == FIFB_KERNEL_WIDE ? fifb_wide_record_fits(record)
+                                           : block_record_fits(record, loop->real_gains != 0);
+        record = (const int32_t *)record + fifb_record_words(kernel);
     }
     return fit;
 }
 
 static fifb_status check_bands(const int32_t *table, uint32_t at, uint32_t words) {
-    for (int32_t band = 0; band < table[FIFB_HEAD_BANDS]; band++) {
+    const fifb_head *head = fifb_head_of(table);
+
+    for (uint32_t band = 0; band < head->bands; band++) {
         if (at >= words) {
             return FIFB_BAD_SHAPE;
         }
-        const int32_t first = fifb_low(table[at]), weights = fifb_high(table[at]);
+        const fifb_entry *entry = (const fifb_entry *)(table + at++);
+        const int32_t first = fifb_low(entry->span), weights = fifb_high(entry->span);
 
-        at++;
-        if (first < 0 || !fifb_within(weights, 1, table[FIFB_HEAD_RESONATORS] - first) ||
+        if (first < 0 || !fifb_within(weights, 1, (int32_t)head->resonators - first) ||
             2 * (uint32_t)weights > words - at) {
             return FIFB_BAD_SHAPE;
         }
-        if (fifb_total(table + at, 2 * (uint32_t)weights) > FIFB_WORD_WEIGHT_LIMIT) {
+        if (fifb_total(entry->weights, 2 * (uint32_t)weights) > FIFB_WORD_WEIGHT_LIMIT) {
             return FIFB_BAD_RANGE;
         }
         at += 2 * (uint32_t)weights;
@@ -109,23 +84,25 @@ static fifb_status check_bands(const int32_t *table, uint32_t at, uint32_t words
     return at == words ? FIFB_OK : FIFB_BAD_SHAPE;
 }
 
-fifb_status fifb_check_table(const int32_t *table, uint32_t words) {
-    if (words < FIFB_HEAD_WORDS || table[FIFB_HEAD_FORMAT] != FIFB_TABLE_FORMAT ||
-        !fifb_within(table[FIFB_HEAD_KERNEL], FIFB_KERNEL_DIRECT, FIFB_KERNEL_BLOCK)) {
+fifb_status fifb_single_rate_check(const int32_t *table, uint32_t words) {
+    const int32_t kernel = fifb_kernel_of(table, words);
+
+    if (words < FIFB_HEAD_WORDS || !fifb_within(kernel, FIFB_KERNEL_DIRECT, FIFB_KERNEL_BLOCK)) {
         return FIFB_BAD_FORMAT;
     }
-    const int32_t resonators = table[FIFB_HEAD_RESONATORS];
+    const fifb_loop *loop = (const fifb_loop *)table;
+    const uint32_t resonators = loop->head.resonators;
 
     if (!fifb_within(resonators, 2, FIFB_MAX_RESONATORS) || resonators % 2 != 0 ||
-        !fifb_within(table[FIFB_HEAD_BANDS], 1, FIFB_MAX_BANDS) ||
-        !fifb_within(table[FIFB_HEAD_HOP], 1, FIFB_MAX_HOP)) {
+        !fifb_within(loop->head.bands, 1, FIFB_MAX_BANDS) ||
+        !fifb_within(loop->head.hop, 1, FIFB_MAX_HOP)) {
         return FIFB_BAD_SHAPE;
     }
-    const uint32_t record_words = (uint32_t)resonators * fifb_record_words(table[FIFB_HEAD_KERNEL]);
-    const fifb_status status = check_bands(table, FIFB_HEAD_WORDS + record_words, words);
+    const fifb_status status =
+        check_bands(table, FIFB_HEAD_WORDS + resonators * fifb_record_words(kernel), words);
 
     if (status != FIFB_OK) {
         return status;
     }
-    return head_fits(table) && records_fit(table) ? FIFB_OK : FIFB_BAD_RANGE;
+    return head_fits(loop) && records_fit(loop) ? FIFB_OK : FIFB_BAD_RANGE;
 }

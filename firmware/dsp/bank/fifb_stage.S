@@ -51,7 +51,7 @@
 #define BLOCKS 60
 #define HALF_COUNT 64
 #define GAIN 68
-#define LEVEL 72
+#define TIER 72
 #define START 76
 #define END 80
 #define FOLDED 84 /* 8 words */
@@ -264,10 +264,10 @@ record .req r0
     bpl.n   .Lsquare_\name
     rewind  \name
     .else
-    movs.n  r3, #FIFB_LOOK_USUAL_WEIGHTS / 2
+    movs.n  r3, #FIFB_PROBE_USUAL_WEIGHTS / 2
     add.w   lr, r4, r0
     weigh_two r3, r3
-    .rept FIFB_LOOK_USUAL_WEIGHTS / 2 - 1
+    .rept FIFB_PROBE_USUAL_WEIGHTS / 2 - 1
     weigh_two
     .endr
     .endif
@@ -282,7 +282,7 @@ record .req r0
     beq.n   .Lprobe_\name
 .Lprobed_\name:
     .if !.Lgeneral
-    lsls.n  r1, r1, #3              /* FIFB_LOOK_UNUSUAL goes to the carry */
+    lsls.n  r1, r1, #3              /* FIFB_PROBE_UNUSUAL goes to the carry */
     bcs.n   .Lunusual_\name
 .Lnone_due_\name:
     .endif
@@ -294,7 +294,7 @@ record .req r0
     .irp sum, r6, r7, r10, r11
     mov.w   \sum, #0
     .endr
-    add.w   r3, r0, #AT(FIFB_LOOK_TAP_WORDS)
+    add.w   r3, r0, #AT(FIFB_PROBE_TAP_WORDS)
     .balign 4
 .Ltaps_\name:
     .rept 2
@@ -306,13 +306,13 @@ record .req r0
     .endr
     cmp.n   r0, r3
     bne.n   .Ltaps_\name
-    add     r8, r8, r6, lsr #FIFB_LOOK_TAP_BITS
-    add     r8, r8, r7, lsl #32 - FIFB_LOOK_TAP_BITS
-    add     r9, r9, r10, lsr #FIFB_LOOK_TAP_BITS
-    add     r9, r9, r11, lsl #32 - FIFB_LOOK_TAP_BITS
+    add     r8, r8, r6, lsr #FIFB_PROBE_TAP_BITS
+    add     r8, r8, r7, lsl #32 - FIFB_PROBE_TAP_BITS
+    add     r9, r9, r10, lsr #FIFB_PROBE_TAP_BITS
+    add     r9, r9, r11, lsl #32 - FIFB_PROBE_TAP_BITS
 .endm
 
-/* Runs one stage, and goes back to fifb_run_stages, whose frame it shares. r0: the level; r3: the
+/* Runs one stage, and goes back to fifb_run_stages, whose frame it shares. r0: the tier; r3: the
  * blocks done; r5, r6: the start and end of its samples; lr: its resonators. \steps of those make
  * one turn of each loop: as many as the flash cache has room for. */
 .macro stage name, variant, update, update_bytes, steps
@@ -327,16 +327,16 @@ record .req r0
 
 function fifb_stage_\name
     .if .Lfull
-    ldr     r1, [r0, #AT(FIFB_LEVEL_PREVIOUS)]
-    ldr     r2, [r0, #AT(FIFB_LEVEL_DIFFERENCE)]
-    ldr     r4, [r0, #AT(FIFB_LEVEL_PROBES)]
-    ldr     r10, [r0, #AT(FIFB_LEVEL_GAIN)]
+    ldr     r1, [r0, #AT(FIFB_TIER_PREVIOUS)]
+    ldr     r2, [r0, #AT(FIFB_TIER_DIFFERENCE)]
+    ldr     r4, [r0, #AT(FIFB_TIER_PROBES)]
+    ldr     r10, [r0, #AT(FIFB_TIER_GAIN)]
     add     r9, sp, #PREVIOUS
     lsr     r8, lr, #1
     .if .Lgeneral
-    orr     r7, r3, #FIFB_LOOK_END
+    orr     r7, r3, #FIFB_PROBE_END
     .else
-    orr     r7, r3, #FIFB_LOOK_END | FIFB_LOOK_UNUSUAL
+    orr     r7, r3, #FIFB_PROBE_END | FIFB_PROBE_UNUSUAL
     .endif
     adds    r4, r4, r0
     stm     r9, {r1, r2, r4, r7, r8, r10} /* PREVIOUS to GAIN */
@@ -358,9 +358,9 @@ function fifb_stage_\name
     mls     r9, r12, r1, r9
     movs    r1, #\update_bytes
     mls     r12, r12, r1, r2
-    ldr     r7, [r0, #AT(FIFB_LEVEL_RECORDS)]
+    ldr     r7, [r0, #AT(FIFB_TIER_RECORDS)]
     .irp n, 1, 2, 3, 4
-    ldr     r\n, [r0, #AT(FIFB_LEVEL_SOLVER + \n - 1)]
+    ldr     r\n, [r0, #AT(FIFB_TIER_SOLVER + \n - 1)]
     .endr
     add     r7, r7, r0
     movs    r0, #.Lstride
@@ -449,13 +449,13 @@ function fifb_stage_\name
     cmp.n   r1, r2
     bne.w   .Lblock_\name
 
-    ldr     r0, [sp, #LEVEL]
+    ldr     r0, [sp, #TIER]
     ldr     r3, [sp, #START]
     ldr     r2, [sp, #END]
-    ldr     r4, [r0, #AT(FIFB_LEVEL_ORDER)]
+    ldr     r4, [r0, #AT(FIFB_TIER_ORDER)]
     .if .Lfull
     ldr     r1, [sp, #PREVIOUS]
-    str     r1, [r0, #AT(FIFB_LEVEL_PREVIOUS)]
+    str     r1, [r0, #AT(FIFB_TIER_PREVIOUS)]
     .endif
     b.w     fifb_next_stage
     .if .Lfull && !.Lgeneral
@@ -477,31 +477,31 @@ end_function fifb_stage_\name
     stage   exact, FIFB_VARIANT_EXACT, update_long, 68, 4
     stage   general, FIFB_VARIANT_GENERAL, update_general, 116, 3
 
-/* Between stages r0 is the level, and r3 and r2 count its blocks. The registers are saved once for
+/* Between stages r0 is the tier, and r3 and r2 count its blocks. The registers are saved once for
  * them all. */
 function fifb_run_stages
     push    {r4-r11, lr}
     sub     sp, sp, #FRAME
     mov     r3, r1
-    b       .Llevel
+    b       .Ltier
 .Lskip:
-    ldr     r4, [r0, #AT(FIFB_LEVEL_ORDER)]
+    ldr     r4, [r0, #AT(FIFB_TIER_ORDER)]
     .thumb_func
-fifb_next_stage:                    /* r4: the level's order */
+fifb_next_stage:                    /* r4: the tier's order */
     cbz     r4, .Ldone
-    adds    r0, r0, #AT(FIFB_LEVEL_WORDS)
+    adds    r0, r0, #AT(FIFB_TIER_WORDS)
     lsrs    r3, r3, #1
     lsrs    r2, r2, #1
-.Llevel:
+.Ltier:
     subs    r6, r2, r3
     beq     .Ldone
-    ldr     r1, [r0, #AT(FIFB_LEVEL_RESONATORS)]
-    ldr     r4, [r0, #AT(FIFB_LEVEL_VARIANT)]
-    ldr     r5, [r0, #AT(FIFB_LEVEL_BUFFER)]
-    ldr     r7, [r0, #AT(FIFB_LEVEL_BLOCK_MASK)]
+    ldr     r1, [r0, #AT(FIFB_TIER_RESONATORS)]
+    ldr     r4, [r0, #AT(FIFB_TIER_VARIANT)]
+    ldr     r5, [r0, #AT(FIFB_TIER_BUFFER)]
+    ldr     r7, [r0, #AT(FIFB_TIER_BLOCK_MASK)]
     movs    lr, r1
     beq     .Lskip
-    str     r0, [sp, #LEVEL]
+    str     r0, [sp, #TIER]
     str     r3, [sp, #START]
     str     r2, [sp, #END]
     ands    r7, r7, r3

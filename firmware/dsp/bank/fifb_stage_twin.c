@@ -19,29 +19,33 @@ FIFB_INLINE void fold(const uint32_t *values, uint32_t *block, uint32_t boost) {
 
 /* The records of a stage. */
 typedef struct {
-    int32_t *first;
-    const int32_t *end;
+    fifb_resonator *first;
+    const fifb_resonator *end;
     uint32_t stride; /* in words */
 } records;
+
+FIFB_INLINE fifb_resonator *following(const fifb_resonator *record, uint32_t stride) {
+    return (fifb_resonator *)((int32_t *)record + stride);
+}
 
 /* Adds to the even values from the states' real parts (part 0), or to the odd ones from their
  * imaginary parts (part 1). One part at a time leaves enough registers for its four sums. */
 FIFB_INLINE void predict_part(const records *all, int part, uint32_t *block) {
-    const int32_t *record = all->first, *const end = all->end;
+    const fifb_resonator *record = all->first, *const end = all->end;
     const uint32_t stride = all->stride;
     uint32_t sums[HALF];
 
     FIFB_UNROLLED for (int n = 0; n < HALF; n++) { sums[n] = block[part ? ODD(n) : EVEN(n)]; }
     do {
-        const fifb_factor state = fifb_factor_of(record[FIFB_RECORD_STATE + part]);
+        const fifb_factor state = fifb_factor_of(record->state[part]);
 
         FIFB_UNROLLED for (int n = 0; n < HALF; n += 2) {
-            const fifb_factor pair = fifb_factor_of(record[FIFB_RECORD_PREDICT + 2 * part + n / 2]);
+            const fifb_factor pair = fifb_factor_of(record->predict[part][n / 2]);
 
             sums[n] = fifb_add_low(sums[n], state, pair);
             sums[n + 1] = fifb_add_word(sums[n + 1], state, pair);
         }
-        record += stride;
+        record = following(record, stride);
     } while (record != end);
     FIFB_UNROLLED for (int n = 0; n < HALF; n++) { block[part ? ODD(n) : EVEN(n)] = sums[n]; }
 }
@@ -100,18 +104,18 @@ FIFB_INLINE void add_times_pair(fifb_sums *sums, int32_t re, int32_t im, int32_t
     sums->re = fifb_subtract_word(sums->re, imaginary, pair);
 }
 
-FIFB_APART void apply_gain(const int32_t *record, fifb_sums *change) {
+FIFB_APART void apply_gain(const fifb_resonator *record, fifb_sums *change) {
     const fifb_sums product =
-        fifb_complex_product((int32_t)change->re, (int32_t)change->im, record + FIFB_RECORD_GAIN);
+        fifb_complex_product((int32_t)change->re, (int32_t)change->im, &record->gain);
 
-    change->re = product.re << record[FIFB_RECORD_SHIFT];
-    change->im = product.im << record[FIFB_RECORD_SHIFT];
+    change->re = product.re << record->shift;
+    change->im = product.im << record->shift;
 }
 
 /* `exact` says that the rotations have 32 bits. */
 FIFB_INLINE void update(const records *all, const uint32_t *block, int exact) {
-    int32_t *record = all->first;
-    const int32_t *const end = all->end;
+    fifb_resonator *record = all->first;
+    const fifb_resonator *const end = all->end;
     const uint32_t stride = exact ? all->stride : FIFB_RECORD_WORDS;
     fifb_factor errors[FIFB_STAGE_BLOCK];
 
@@ -119,9 +123,9 @@ FIFB_INLINE void update(const records *all, const uint32_t *block, int exact) {
         errors[n] = fifb_factor_of((int32_t)block[n]);
     }
     do {
-        int32_t *state = record + FIFB_RECORD_STATE;
-        uint32_t re = correlate(errors + EVEN(0), 1, record + FIFB_RECORD_UPDATE);
-        uint32_t im = correlate(errors + ODD(0), -1, record + FIFB_RECORD_UPDATE + 2);
+        int32_t *state = record->state;
+        uint32_t re = correlate(errors + EVEN(0), 1, record->update[0]);
+        uint32_t im = correlate(errors + ODD(0), -1, record->update[1]);
         fifb_sums next = {0, 0};
 
         if (stride == FIFB_GENERAL_WORDS) { /* only the general variant has a gain here */
@@ -133,13 +137,13 @@ FIFB_INLINE void update(const records *all, const uint32_t *block, int exact) {
         re += (uint32_t)state[0];
         im += (uint32_t)state[1];
         if (exact) {
-            fifb_add_complex(&next, (int32_t)re, (int32_t)im, record + FIFB_RECORD_ROTATION);
+            fifb_add_complex(&next, (int32_t)re, (int32_t)im, &record->rotation);
         } else {
-            add_times_pair(&next, (int32_t)re, (int32_t)im, record[FIFB_RECORD_ROTATION]);
+            add_times_pair(&next, (int32_t)re, (int32_t)im, record->rotation.re);
         }
         state[0] = (int32_t)(2 * next.re + !exact);
         state[1] = (int32_t)(2 * next.im + !exact);
-        record += stride;
+        record = following(record, stride);
     } while (record != end);
 }
 
@@ -153,48 +157,48 @@ FIFB_APART uint32_t later_errors(const int32_t *taps, const uint32_t *block) {
     for (int n = 0; n < FIFB_STAGE_BLOCK; n++) {
         sum += fifb_product((int32_t)block[n], taps[2 * n]);
     }
-    return (uint32_t)(sum >> FIFB_LOOK_TAP_BITS);
+    return (uint32_t)(sum >> FIFB_PROBE_TAP_BITS);
 }
 
-FIFB_APART void run_probes(int32_t *probe, uint32_t stride, uint32_t blocks,
+FIFB_APART void run_probes(const fifb_probe *probe, uint32_t stride, uint32_t blocks,
                            const uint32_t *block) {
-    while (((uint32_t)probe[FIFB_LOOK_MASK] & (blocks | FIFB_LOOK_END)) == 0) {
-        int32_t *const weights = probe + FIFB_LOOK_WORDS, *weight = weights;
-        int32_t *end = (int32_t *)((char *)weights + probe[FIFB_LOOK_BYTES]);
-        const int32_t *state = (int32_t *)((char *)weights + probe[FIFB_LOOK_STATES]);
-        const uint32_t bias = (uint32_t)probe[FIFB_LOOK_BYTES] / 8;
+    while ((probe->mask & (blocks | FIFB_PROBE_END)) == 0) {
+        const int32_t *const weights = probe->weights, *weight = weights;
+        const int32_t *end = fifb_after(weights, (int32_t)probe->bytes);
+        const int32_t *state = fifb_after(weights, probe->states);
+        const uint32_t bias = probe->bytes / 8;
         fifb_sums value = {bias, bias};
 
         for (; weight != end; weight++, state += stride) {
             add_times_pair(&value, state[0], state[1], *weight);
         }
-        if ((uint32_t)probe[FIFB_LOOK_MASK] & FIFB_LOOK_REWINDS) {
+        if (probe->mask & FIFB_PROBE_HAS_TAPS) {
             value.re += later_errors(end, block);
             value.im += later_errors(end + 1, block);
-            end += FIFB_LOOK_TAP_WORDS;
+            end += FIFB_PROBE_TAP_WORDS;
         }
-        int32_t *sum = (int32_t *)((char *)weights + probe[FIFB_LOOK_SUM]);
+        int32_t *sum = fifb_after(weights, probe->sum);
 
         fifb_set64(sum, fifb_get64(sum) + fifb_square(value.re) + fifb_square(value.im));
-        probe = end;
+        probe = (const fifb_probe *)end;
     }
 }
 
 /* Takes a block of samples, or their differences, and folds it. */
-FIFB_APART void take(int32_t *level, const int32_t *samples, uint32_t *restrict block) {
+FIFB_APART void take(fifb_tier *tier, const int32_t *samples, uint32_t *restrict block) {
     FIFB_UNROLLED for (int k = 0; k < FIFB_STAGE_BLOCK; k++) { block[k] = (uint32_t)samples[k]; }
-    if (level[FIFB_LEVEL_DIFFERENCE]) {
+    if (tier->difference) {
         FIFB_UNROLLED for (int k = FIFB_STAGE_BLOCK - 1; k > 0; k--) { block[k] -= block[k - 1]; }
-        block[0] -= (uint32_t)level[FIFB_LEVEL_PREVIOUS];
+        block[0] -= (uint32_t)tier->previous;
     }
     fold(block, block, 0);
-    level[FIFB_LEVEL_PREVIOUS] = samples[FIFB_STAGE_BLOCK - 1];
+    tier->previous = samples[FIFB_STAGE_BLOCK - 1];
 }
 
 /* The bias makes up for the products of `predict` that round down. */
-FIFB_APART void scale(const int32_t *level, uint32_t *block) {
-    const fifb_factor gain = fifb_factor_of(level[FIFB_LEVEL_GAIN]);
-    const uint32_t bias = (uint32_t)level[FIFB_LEVEL_RESONATORS] / 2;
+FIFB_APART void scale(const fifb_tier *tier, uint32_t *block) {
+    const fifb_factor gain = fifb_factor_of(tier->gain);
+    const uint32_t bias = tier->resonators / 2;
 
     FIFB_UNROLLED for (int n = 0; n < HALF; n++) {
         const uint32_t start = n % 2 ? 0 : bias;
@@ -204,30 +208,28 @@ FIFB_APART void scale(const int32_t *level, uint32_t *block) {
     }
 }
 
-static void run_stage(int32_t *level, uint32_t start, uint32_t end) {
-    const int32_t *samples = fifb_level_block(level, start);
-    const uint32_t variant = (uint32_t)level[FIFB_LEVEL_VARIANT];
-    const uint32_t stride = fifb_stage_record_words(level);
-    int32_t *first = fifb_level_part(level, FIFB_LEVEL_RECORDS);
-    const records all = {first, first + stride * (uint32_t)level[FIFB_LEVEL_RESONATORS], stride};
+static void run_stage(fifb_tier *tier, uint32_t start, uint32_t end) {
+    const int32_t *samples = fifb_tier_block(tier, start);
+    const uint32_t variant = tier->variant;
+    const uint32_t stride = fifb_stage_record_words(tier);
+    const records all = {fifb_stage_resonator(tier, 0),
+                         fifb_stage_resonator(tier, tier->resonators), stride};
     fifb_factor taps[HALF];
 
-    FIFB_UNROLLED for (int n = 0; n < HALF; n++) {
-        taps[n] = fifb_factor_of(level[FIFB_LEVEL_SOLVER + n]);
-    }
+    FIFB_UNROLLED for (int n = 0; n < HALF; n++) { taps[n] = fifb_factor_of(tier->solver[n]); }
     for (; start != end; start++, samples += FIFB_STAGE_BLOCK) {
         uint32_t block[FIFB_STAGE_BLOCK];
 
-        take(level, samples, block);
+        take(tier, samples, block);
         if (variant != FIFB_VARIANT_LEAN) {
-            scale(level, block);
+            scale(tier, block);
         }
         predict(&all, block);
         if (variant == FIFB_VARIANT_GENERAL) {
             uint32_t firsts[FIFB_STAGE_BLOCK];
 
             for (int k = 0; k < FIFB_STAGE_BLOCK; k++) {
-                firsts[k] = fifb_times_low(block[k], level[FIFB_LEVEL_SOLVER]);
+                firsts[k] = fifb_times_low(block[k], tier->solver[0]);
             }
             solve(taps, firsts, block, 0);
         } else {
@@ -239,17 +241,17 @@ static void run_stage(int32_t *level, uint32_t start, uint32_t end) {
             update_exactly(&all, block);
         }
         if (variant != FIFB_VARIANT_LEAN) {
-            run_probes(fifb_level_part(level, FIFB_LEVEL_PROBES), stride, start + 1, block);
+            run_probes(fifb_after(tier, tier->probes), stride, start + 1, block);
         }
     }
 }
 
-FIFB_TWIN void fifb_run_stages(int32_t *level, uint32_t start, uint32_t end) {
-    for (; start != end; start /= 2, end /= 2, level += FIFB_LEVEL_WORDS) {
-        if (level[FIFB_LEVEL_RESONATORS] != 0) {
-            run_stage(level, start, end);
+FIFB_TWIN void fifb_run_stages(fifb_tier *tier, uint32_t start, uint32_t end) {
+    for (; start != end; start /= 2, end /= 2, tier++) {
+        if (tier->resonators != 0) {
+            run_stage(tier, start, end);
         }
-        if (level[FIFB_LEVEL_ORDER] == 0) {
+        if (tier->order == 0) {
             return;
         }
     }

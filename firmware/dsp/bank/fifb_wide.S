@@ -13,7 +13,7 @@
  *
  * Cycles per resonator per sample: 7 to load, 7 to multiply, 2 to clamp, 2 to store and 0.25 to
  * loop, which is 18.25. */
-#include "fifb_kernels.h"
+#include "fifb_single_rate.h"
 #if FIFB_ASSEMBLY
 #include "fifb_macros.h"
 

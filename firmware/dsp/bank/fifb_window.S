@@ -78,11 +78,11 @@ end_function \name
 #define RECORD AT(FIFB_RECORD_WORDS)
 
 /* The same for all the stages of a table, if each band is one resonator: 24 cycles for two bands.
- * r0: a state; r1: the frame; r2: a weight; r3: the pairs left. It works from the last level up,
- * and keeps that level, its period less 1, the position and the frame's end on the stack. */
+ * r0: a state; r1: the frame; r2: a weight; r3: the pairs left. It works from the last tier up,
+ * and keeps that tier, its period less 1, the position and the frame's end on the stack. */
 function fifb_window_plain
     push    {r4-r11, lr}
-    ldr     r4, [r0, #AT(FIFB_STAGED_LEVELS)]
+    ldr     r4, [r0, #AT(FIFB_STAGED_TIER_COUNT)]
     ldr     r6, [r0, #AT(FIFB_STAGED_POSITION)]
     ldr     r7, [r0, #AT(FIFB_HEAD_BANDS)]
     adds    r0, r0, #AT(FIFB_STAGED_HEAD_WORDS)
@@ -90,22 +90,22 @@ function fifb_window_plain
     movs    r5, #FIFB_STAGE_BLOCK
     lsls    r5, r5, r4
     subs    r5, r5, #1
-    movs    r2, #AT(FIFB_LEVEL_WORDS)
+    movs    r2, #AT(FIFB_TIER_WORDS)
     mla     r4, r4, r2, r0
     push    {r4-r7}
     .balign 4
-.Llevel:
-    subs.n  r4, r4, #AT(FIFB_LEVEL_WORDS)
+.Ltier:
+    subs.n  r4, r4, #AT(FIFB_TIER_WORDS)
     lsrs.n  r5, r5, #1
-    ldr.n   r3, [r4, #AT(FIFB_LEVEL_BANDS)]
-    ldr.n   r0, [r4, #AT(FIFB_LEVEL_RECORDS)]
-    ldr.n   r2, [r4, #AT(FIFB_LEVEL_ENTRIES)]
-    ldr.n   r7, [r4, #AT(FIFB_LEVEL_LAG_BITS)]
-    ldr.w   r8, [r4, #AT(FIFB_LEVEL_SET_WORDS)]
+    ldr.n   r3, [r4, #AT(FIFB_TIER_BANDS)]
+    ldr.n   r0, [r4, #AT(FIFB_TIER_RECORDS)]
+    ldr.n   r2, [r4, #AT(FIFB_TIER_ENTRIES)]
+    ldr.n   r7, [r4, #AT(FIFB_TIER_LAG_BITS)]
+    ldr.w   r8, [r4, #AT(FIFB_TIER_SET_WORDS)]
     str.n   r4, [sp]
     str.n   r5, [sp, #4]
     cmp.n   r3, #0
-    beq.n   .Llevel
+    beq.n   .Ltier
     ands.n  r6, r6, r5
     lsrs.n  r6, r6, r7
     mul     r6, r6, r8
@@ -146,7 +146,7 @@ function fifb_window_plain
 .Lnext:
     ldm     sp, {r4-r7}
     cmp     r1, r7
-    bne     .Llevel
+    bne     .Ltier
     add     sp, sp, #16
     pop     {r4-r11, pc}
 end_function fifb_window_plain

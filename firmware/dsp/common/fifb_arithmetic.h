@@ -3,7 +3,27 @@
 #ifndef FIFB_ARITHMETIC_H
 #define FIFB_ARITHMETIC_H
 
+#include "fifb_head.h"
 #include "fifb_products.h"
+
+static inline uint32_t fifb_smaller(uint32_t a, uint32_t b) { return a < b ? a : b; }
+
+static inline uint32_t fifb_magnitude(int32_t value) {
+    return value < 0 ? 0 - (uint32_t)value : (uint32_t)value;
+}
+
+/* The magnitude, less 1 if the value is negative. It takes one instruction, and fits 31 bits. */
+FIFB_INLINE uint32_t fifb_quick_magnitude(int32_t value) { return (uint32_t)(value ^ value >> 31); }
+
+/* a * b / 2^bits, rounded down. For 32 bits it is SMMUL. */
+FIFB_INLINE int32_t fifb_times(int32_t a, int32_t b, uint32_t bits) {
+    return (int32_t)((int64_t)fifb_product(a, b) >> bits);
+}
+
+/* The same, rounded to nearest. For 32 bits it is SMMULR. */
+FIFB_INLINE int32_t fifb_times_rounded(int32_t a, int32_t b, uint32_t bits) {
+    return (int32_t)(((int64_t)fifb_product(a, b) + ((int64_t)1 << (bits - 1))) >> bits);
+}
 
 static inline int32_t fifb_low(int32_t pair) { return (int16_t)pair; }
 
@@ -54,12 +74,7 @@ FIFB_INLINE int32_t fifb_twice_clamped(uint32_t value, uint32_t *saturated) {
     return fifb_add_clamped((int32_t)value, (int32_t)value, saturated);
 }
 
-/* SMMULR: the rounded high word of a product. */
-static inline int32_t fifb_multiply(int64_t a, int64_t b) {
-    return (int32_t)((a * b + 0x80000000) >> 32);
-}
-
-/* The same, for a value that is kept unsigned so that sums of such values wrap. */
+/* SMMULR, for a value that is kept unsigned so that sums of such values wrap. */
 FIFB_INLINE uint32_t fifb_times_word(uint32_t value, int32_t word) {
     return fifb_add_word(0, fifb_factor_of((int32_t)value), fifb_factor_of(word));
 }
@@ -99,9 +114,10 @@ typedef struct {
     uint32_t re, im;
 } fifb_sums;
 
-/* Adds (re + j im) (factor[0] + j factor[1]) / 2^32, each term rounded as by SMMLAR or SMMLSR. */
-FIFB_INLINE void fifb_add_complex(fifb_sums *sums, int32_t re, int32_t im, const int32_t *factor) {
-    const fifb_factor a = fifb_factor_of(re), c = fifb_factor_of(factor[0]);
+/* Adds (re + j im) factor / 2^32, each term rounded as by SMMLAR or SMMLSR. */
+FIFB_INLINE void fifb_add_complex(fifb_sums *sums, int32_t re, int32_t im,
+                                  const fifb_complex *factor) {
+    const fifb_factor a = fifb_factor_of(re), c = fifb_factor_of(factor->re);
 
     sums->re = fifb_add_word(sums->re, a, c);
 
@@ -109,13 +125,13 @@ FIFB_INLINE void fifb_add_complex(fifb_sums *sums, int32_t re, int32_t im, const
 
     sums->im = fifb_add_word(sums->im, b, c);
 
-    const fifb_factor d = fifb_factor_of(factor[1]);
+    const fifb_factor d = fifb_factor_of(factor->im);
 
     sums->im = fifb_add_word(sums->im, a, d);
     sums->re = fifb_subtract_word(sums->re, b, d);
 }
 
-FIFB_INLINE fifb_sums fifb_complex_product(int32_t re, int32_t im, const int32_t *factor) {
+FIFB_INLINE fifb_sums fifb_complex_product(int32_t re, int32_t im, const fifb_complex *factor) {
     fifb_sums product = {0, 0};
 
     fifb_add_complex(&product, re, im, factor);

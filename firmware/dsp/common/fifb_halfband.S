@@ -19,7 +19,7 @@
  * The "front" routines take the caller's own samples, and shift them as fifb_import does.
  *
  * Cycles for each output: 10.25, 13.25 and 16.25 for the three orders, and 12 at the front. */
-#include "fifb_stages.h"
+#include "fifb_tiers.h"
 #if FIFB_ASSEMBLY
 #include "fifb_macros.h"
 
@@ -99,20 +99,20 @@ output .req r1
 .endm
 
 /* The stack frame of fifb_run_halfbands. */
-#define LEVEL 0
+#define TIER 0
 #define START 4
 #define END 8
 #define INPUT_END 12
 
-/* r2: the level, which is also on the stack; lr: the end of the input; r12: what to \shift by. At
+/* r2: the tier, which is also on the stack; lr: the end of the input; r12: what to \shift by. At
  * the front, the carry says whether the blocks are odd in number. */
 .macro order2 name, bytes, shift
-    ldr     r10, [r2, #AT(FIFB_LEVEL_COEFFICIENTS)]
-    ldr     r11, [r2, #AT(FIFB_LEVEL_COEFFICIENTS + 1)]
-    ldr     r3, [r2, #AT(FIFB_LEVEL_MEMORY + 1)]
-    ldr     r4, [r2, #AT(FIFB_LEVEL_MEMORY + 3)]
-    ldr     r5, [r2, #AT(FIFB_LEVEL_MEMORY + 4)]
-    ldr     r2, [r2, #AT(FIFB_LEVEL_MEMORY)]
+    ldr     r10, [r2, #AT(FIFB_TIER_COEFFICIENTS)]
+    ldr     r11, [r2, #AT(FIFB_TIER_COEFFICIENTS + 1)]
+    ldr     r3, [r2, #AT(FIFB_TIER_MEMORY + 1)]
+    ldr     r4, [r2, #AT(FIFB_TIER_MEMORY + 3)]
+    ldr     r5, [r2, #AT(FIFB_TIER_MEMORY + 4)]
+    ldr     r2, [r2, #AT(FIFB_TIER_MEMORY)]
     pkhbt   r10, r10, r11, lsl #16
     .ifnb \shift                    /* the front takes two blocks a turn, and an odd one first */
     bcs     .Lodd_\name
@@ -126,11 +126,11 @@ output .req r1
     block2  \bytes, \shift
     cmp.n   input, lr
     bne     .Lblock_\name
-    ldr     r0, [sp, #LEVEL]
-    str     r2, [r0, #AT(FIFB_LEVEL_MEMORY)]
-    str     r3, [r0, #AT(FIFB_LEVEL_MEMORY + 1)]
-    str     r4, [r0, #AT(FIFB_LEVEL_MEMORY + 3)]
-    str     r5, [r0, #AT(FIFB_LEVEL_MEMORY + 4)]
+    ldr     r0, [sp, #TIER]
+    str     r2, [r0, #AT(FIFB_TIER_MEMORY)]
+    str     r3, [r0, #AT(FIFB_TIER_MEMORY + 1)]
+    str     r4, [r0, #AT(FIFB_TIER_MEMORY + 3)]
+    str     r5, [r0, #AT(FIFB_TIER_MEMORY + 4)]
 .endm
 
 .macro front name, bytes, shift
@@ -175,16 +175,16 @@ end_function \name
     .endif
 .endm
 
-/* r2: the level. */
+/* r2: the tier. */
 .macro higher_order order
-    ldr     r12, [r2, #AT(FIFB_LEVEL_COEFFICIENTS)]
-    ldr     lr, [r2, #AT(FIFB_LEVEL_COEFFICIENTS + 1)]
-    ldr     r4, [r2, #AT(FIFB_LEVEL_MEMORY)]
-    ldr     r5, [r2, #AT(FIFB_LEVEL_MEMORY + 1)]
-    ldr     r6, [r2, #AT(FIFB_LEVEL_MEMORY + 3)]
-    ldr     r7, [r2, #AT(FIFB_LEVEL_MEMORY + 4)]
-    ldr     r3, [r2, #AT(FIFB_LEVEL_MEMORY + 5)]
-    ldr     r2, [r2, #AT(FIFB_LEVEL_MEMORY + 2)]
+    ldr     r12, [r2, #AT(FIFB_TIER_COEFFICIENTS)]
+    ldr     lr, [r2, #AT(FIFB_TIER_COEFFICIENTS + 1)]
+    ldr     r4, [r2, #AT(FIFB_TIER_MEMORY)]
+    ldr     r5, [r2, #AT(FIFB_TIER_MEMORY + 1)]
+    ldr     r6, [r2, #AT(FIFB_TIER_MEMORY + 3)]
+    ldr     r7, [r2, #AT(FIFB_TIER_MEMORY + 4)]
+    ldr     r3, [r2, #AT(FIFB_TIER_MEMORY + 5)]
+    ldr     r2, [r2, #AT(FIFB_TIER_MEMORY + 2)]
     .balign 4
 .Lblock_\order:
     turn    \order, 0, r8, r9, r4, r5, r10, r11, r6, r7
@@ -197,33 +197,33 @@ end_function \name
     store   r11, 3
     cmp.n   input, r8
     bne     .Lblock_\order
-    ldm     sp, {r0, r8, r9}        /* LEVEL to END */
+    ldm     sp, {r0, r8, r9}        /* TIER to END */
     lsr     r1, r8, #1
-    .set .Lword, FIFB_LEVEL_MEMORY
+    .set .Lword, FIFB_TIER_MEMORY
     .irp memory, r4, r5, r2, r6, r7, r3
-    .if \order == 4 || .Lword < FIFB_LEVEL_MEMORY + 5
+    .if \order == 4 || .Lword < FIFB_TIER_MEMORY + 5
     str     \memory, [r0, #AT(.Lword)]
     .endif
     .set .Lword, .Lword + 1
     .endr
 .endm
 
-/* Between levels r0 is the level, r1 and r2 count its blocks, r4 is its order, r5 its buffer and r6
+/* Between tiers r0 is the tier, r1 and r2 count its blocks, r4 is its order, r5 its buffer and r6
  * its mask. The registers are saved once for them all. */
 function fifb_run_halfbands
     push    {r0-r11, lr}
-    b       .Llevel
+    b       .Ltier
     .balign 4
 .Lorder_4:
     higher_order 4
 .Lnext:
-    adds    r0, r0, #AT(FIFB_LEVEL_WORDS)
+    adds    r0, r0, #AT(FIFB_TIER_WORDS)
     lsr     r2, r9, #1
-.Llevel:
-    ldr     r4, [r0, #AT(FIFB_LEVEL_ORDER)]
-    ldr     r5, [r0, #AT(FIFB_LEVEL_BUFFER)]
-    ldr     r6, [r0, #AT(FIFB_LEVEL_BLOCK_MASK)]
-    str     r0, [sp, #LEVEL]
+.Ltier:
+    ldr     r4, [r0, #AT(FIFB_TIER_ORDER)]
+    ldr     r5, [r0, #AT(FIFB_TIER_BUFFER)]
+    ldr     r6, [r0, #AT(FIFB_TIER_BLOCK_MASK)]
+    str     r0, [sp, #TIER]
     str     r1, [sp, #START]
     str     r2, [sp, #END]
     subs    r3, r2, r1

@@ -1,6 +1,6 @@
 /* The portable twin of fifb_halfband.S, which gives the formulas and number formats. */
 #include "fifb_arithmetic.h"
-#include "fifb_stages.h"
+#include "fifb_tiers.h"
 
 #if FIFB_TWINS
 FIFB_INLINE uint32_t halved(uint32_t value) { return (uint32_t)((int32_t)value >> 1); }
@@ -30,14 +30,13 @@ FIFB_INLINE uint32_t sample_at(const char *samples, int n, int bytes, int32_t sh
 }
 
 /* It works on a copy of the memory, which the compiler can keep in registers. */
-FIFB_INLINE void run(int32_t *level, const void *input, int bytes, int32_t shift, uint32_t blocks,
+FIFB_INLINE void run(fifb_tier *tier, const void *input, int bytes, int32_t shift, uint32_t blocks,
                      int32_t *output, int order) {
-    enum { BRANCH_WORDS = 3 };
-    const int32_t later_pair = level[FIFB_LEVEL_COEFFICIENTS];
-    const int32_t earlier_pair = level[FIFB_LEVEL_COEFFICIENTS + 1];
+    const int32_t later_pair = tier->coefficients[0];
+    const int32_t earlier_pair = tier->coefficients[1];
     const int32_t *const end = output + blocks * (FIFB_STAGE_BLOCK / 2);
-    uint32_t *kept = (uint32_t *)level + FIFB_LEVEL_MEMORY;
-    uint32_t later[] = {kept[0], kept[1], kept[2]}, earlier[] = {kept[3], kept[4], kept[5]};
+    uint32_t later[] = {tier->memory[0][0], tier->memory[0][1], tier->memory[0][2]};
+    uint32_t earlier[] = {tier->memory[1][0], tier->memory[1][1], tier->memory[1][2]};
 
     for (const char *samples = input; output != end; samples += FIFB_STAGE_BLOCK * bytes) {
         FIFB_UNROLLED for (int n = 0; n < FIFB_STAGE_BLOCK; n += 2) {
@@ -48,26 +47,24 @@ FIFB_INLINE void run(int32_t *level, const void *input, int bytes, int32_t shift
             *output++ = (int32_t)(y + branch(later, later_pair, next, (order + 1) / 2, 0));
         }
     }
-    FIFB_UNROLLED for (int n = 0; n < BRANCH_WORDS; n++) {
-        kept[n] = later[n];
-        kept[BRANCH_WORDS + n] = earlier[n];
+    FIFB_UNROLLED for (int n = 0; n < 3; n++) {
+        tier->memory[0][n] = later[n];
+        tier->memory[1][n] = earlier[n];
     }
 }
 
-FIFB_TWIN void fifb_run_halfbands(int32_t *level, uint32_t start, uint32_t end) {
-    for (; start != end && level[FIFB_LEVEL_ORDER] != 0; start /= 2, end /= 2) {
-        const int32_t *samples = fifb_level_block(level, start);
-        int32_t *next = level + FIFB_LEVEL_WORDS;
-        int32_t *output = fifb_level_block(next, start / 2) + start % 2 * (FIFB_STAGE_BLOCK / 2);
+FIFB_TWIN void fifb_run_halfbands(fifb_tier *tier, uint32_t start, uint32_t end) {
+    for (; start != end && tier->order != 0; start /= 2, end /= 2, tier++) {
+        const int32_t *samples = fifb_tier_block(tier, start);
+        int32_t *output = fifb_tier_block(tier + 1, start / 2) + start % 2 * (FIFB_STAGE_BLOCK / 2);
 
-        if (level[FIFB_LEVEL_ORDER] == 2) { /* a constant order makes quicker code */
-            run(level, samples, sizeof *samples, 0, end - start, output, 2);
-        } else if (level[FIFB_LEVEL_ORDER] == 3) {
-            run(level, samples, sizeof *samples, 0, end - start, output, 3);
+        if (tier->order == 2) { /* a constant order makes quicker code */
+            run(tier, samples, sizeof *samples, 0, end - start, output, 2);
+        } else if (tier->order == 3) {
+            run(tier, samples, sizeof *samples, 0, end - start, output, 3);
         } else {
-            run(level, samples, sizeof *samples, 0, end - start, output, 4);
+            run(tier, samples, sizeof *samples, 0, end - start, output, 4);
         }
-        level = next;
     }
 }
 
@@ -85,17 +82,19 @@ FIFB_TWIN void fifb_import32(const int32_t *samples, uint32_t blocks, int32_t sh
     }
 }
 
-static int32_t front_shift(const int32_t *level) {
-    return level[FIFB_STAGED_INPUT_SHIFT - FIFB_STAGED_HEAD_WORDS];
+static int32_t front_shift(const fifb_tier *first) {
+    const fifb_staged *table = fifb_after(first, -(int32_t)offsetof(fifb_staged, tiers));
+
+    return table->input_shift;
 }
 
-FIFB_TWIN void fifb_front16(int32_t *level, const int16_t *samples, uint32_t blocks,
+FIFB_TWIN void fifb_front16(fifb_tier *tier, const int16_t *samples, uint32_t blocks,
                             int32_t *output) {
-    run(level, samples, sizeof *samples, front_shift(level), blocks, output, 2);
+    run(tier, samples, sizeof *samples, front_shift(tier), blocks, output, 2);
 }
 
-FIFB_TWIN void fifb_front32(int32_t *level, const int32_t *samples, uint32_t blocks,
+FIFB_TWIN void fifb_front32(fifb_tier *tier, const int32_t *samples, uint32_t blocks,
                             int32_t *output) {
-    run(level, samples, sizeof *samples, front_shift(level), blocks, output, 2);
+    run(tier, samples, sizeof *samples, front_shift(tier), blocks, output, 2);
 }
 #endif

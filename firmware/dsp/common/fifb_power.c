@@ -1,7 +1,5 @@
 #include "fifb_power.h"
 
-#include "fifb_samples.h"
-
 uint64_t fifb_take_mean(int32_t *sum, uint32_t count) {
     uint64_t mean = 0;
     uint32_t rest;
@@ -39,17 +37,6 @@ int32_t fifb_root(uint64_t power) {
     root = (root + top / root) / 2;
     root = (root + top / root) << 14; /* the root of the scaled power, halved */
     return (int32_t)fifb_smaller(root >> (halvings - 1), INT32_MAX);
-}
-
-void fifb_read_weighting(const int32_t *weighting, int32_t *now, int32_t *highest,
-                         int32_t *lowest) {
-    const uint64_t least = fifb_get64(weighting + FIFB_LOWEST);
-
-    *now = *highest = *lowest = fifb_root(fifb_get64(weighting + FIFB_NOW));
-    if (least != UINT64_MAX) {
-        *highest = fifb_root(fifb_get64(weighting + FIFB_HIGHEST));
-        *lowest = fifb_root(least);
-    }
 }
 
 int32_t fifb_log2(uint64_t value) {

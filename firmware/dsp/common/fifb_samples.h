@@ -2,7 +2,7 @@
 #ifndef FIFB_SAMPLES_H
 #define FIFB_SAMPLES_H
 
-#include "fifb.h"
+#include "fifb_arithmetic.h"
 
 typedef struct {
     const void *next;
@@ -17,8 +17,6 @@ static inline fifb_samples fifb_samples16(const int16_t *samples, uint32_t count
 static inline fifb_samples fifb_samples32(const int32_t *samples, uint32_t count) {
     return (fifb_samples){samples, count, sizeof *samples};
 }
-
-static inline uint32_t fifb_smaller(uint32_t a, uint32_t b) { return a < b ? a : b; }
 
 /* One of them, in Q31. */
 static inline int32_t fifb_sample_at(fifb_samples samples, uint32_t index) {

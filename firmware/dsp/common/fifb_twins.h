@@ -1,7 +1,7 @@
-/* Chooses between assembly and C. Each kernel exists in Thumb-2 assembly (NAME.S) and as a portable twin
- * (NAME_twin.c) that gives the same bits. Compile both. Where the assembly can run, the twins are
- * weak symbols: the linker takes the assembly if it was built, and the twins if the assembler was
- * not run or was not told the processor.
+/* Chooses between assembly and C. Each kernel exists in Thumb-2 assembly (NAME.S) and as a portable
+ * twin (NAME_twin.c) that gives the same bits. Compile both. Where the assembly can run, the twins
+ * are weak symbols: the linker takes the assembly if it was built, and the twins if the assembler
+ * was not run or was not told the processor.
  *
  *   FIFB_PORTABLE  Define it to get the twins on a processor that could run the assembly.
  *   FIFB_NO_TWINS  Define it to make missing assembly a link error on such a processor. */

@@ -2,86 +2,82 @@
 #include "fifb_equalizer.h"
 
 #include "fifb_check.h"
-#include "fifb_kernels.h"
 #include "fifb_program.h"
+#include "fifb_synthesis.h"
 
 #if FIFB_WITH_GRAPHIC
 #include "fifb_graphic.h"
 #endif
 
-static bool is_allpass(const int32_t *table) {
-    return table[FIFB_HEAD_KERNEL] == FIFB_KERNEL_ALLPASS;
-}
+static fifb_loop *loop_of(int32_t *table) { return (fifb_loop *)table; }
+
+static bool is_allpass(const fifb_loop *loop) { return loop->head.kernel == FIFB_KERNEL_ALLPASS; }
 
 static bool is_graphic(const int32_t *table) {
-    return table[FIFB_HEAD_KERNEL] == FIFB_KERNEL_GRAPHIC;
+    return fifb_head_of(table)->kernel == FIFB_KERNEL_GRAPHIC;
 }
 
-static uint32_t record_words(const int32_t *table) {
-    return is_allpass(table) ? FIFB_ALLPASS_WORDS : FIFB_SUM_WORDS;
+static fifb_equalizer_record *record_of(const fifb_loop *loop, uint32_t band) {
+    return fifb_equalizer_record_at(loop, is_allpass(loop), band);
 }
 
-static uint32_t bands(const int32_t *table) { return (uint32_t)table[FIFB_HEAD_RESONATORS]; }
-
-static int32_t *controls(int32_t *table) {
-    return table + FIFB_HEAD_WORDS + bands(table) * record_words(table);
+static fifb_equalizer_control *controls_of(const fifb_loop *loop) {
+    return (fifb_equalizer_control *)record_of(loop, loop->head.resonators);
 }
 
 static fifb_status check(int32_t *table, uint32_t words) {
-    if (words < FIFB_HEAD_WORDS || table[FIFB_HEAD_FORMAT] != FIFB_TABLE_FORMAT) {
-        return FIFB_BAD_FORMAT;
-    }
+    const int32_t kernel = words < FIFB_HEAD_WORDS ? 0 : fifb_kernel_of(table, words);
+
 #if FIFB_WITH_GRAPHIC
-    if (is_graphic(table)) {
+    if (kernel == FIFB_KERNEL_GRAPHIC) {
         return fifb_graphic_check(table, words);
     }
 #endif
-    if (!FIFB_WITH_SYNTHESIS ||
-        !fifb_within(table[FIFB_HEAD_KERNEL], FIFB_KERNEL_SUM, FIFB_KERNEL_ALLPASS)) {
+    if (!FIFB_WITH_SYNTHESIS || !fifb_within(kernel, FIFB_KERNEL_SUM, FIFB_KERNEL_ALLPASS)) {
         return FIFB_BAD_FORMAT;
     }
-    if (!fifb_within(table[FIFB_HEAD_RESONATORS], 1, FIFB_MAX_RESONATORS) ||
-        words != FIFB_HEAD_WORDS + bands(table) * (record_words(table) + FIFB_CONTROL_WORDS)) {
+    const fifb_loop *loop = loop_of(table);
+    const uint32_t bands = loop->head.resonators;
+    const uint32_t record_words = is_allpass(loop) ? FIFB_ALLPASS_WORDS : FIFB_SUM_WORDS;
+
+    if (!fifb_within(bands, 1, FIFB_MAX_RESONATORS) ||
+        words != FIFB_HEAD_WORDS + bands * (record_words + FIFB_CONTROL_WORDS)) {
         return FIFB_BAD_SHAPE;
     }
-    const int32_t most = table[FIFB_EQUALIZER_MAX_GAIN];
     uint64_t all_weights = 0;
 
-    for (uint32_t i = 0; i < bands(table); i++) {
-        const int32_t *control = controls(table) + i * FIFB_CONTROL_WORDS;
-        const uint64_t unit = fifb_total(control + FIFB_CONTROL_UNIT_WEIGHT, 2);
-        const uint64_t weight = (unit * (uint32_t)most >> FIFB_EQUALIZER_GAIN_BITS) + 2;
+    for (uint32_t i = 0; i < bands; i++) {
+        const fifb_equalizer_control *control = controls_of(loop) + i;
+        const uint64_t unit = fifb_total(&control->unit_weight, 2);
+        const uint64_t weight = (unit * (uint32_t)loop->max_gain >> FIFB_EQUALIZER_GAIN_BITS) + 2;
 
-        if (!fifb_within(control[FIFB_CONTROL_GAIN], 0, most) || weight > INT32_MAX ||
-            !fifb_wide_record_fits(table + FIFB_HEAD_WORDS + i * record_words(table))) {
+        if (!fifb_within(control->gain, 0, loop->max_gain) || weight > INT32_MAX ||
+            !fifb_wide_record_fits(&record_of(loop, i)->analysis)) {
             return FIFB_BAD_RANGE;
         }
         all_weights += weight;
     }
-    return fifb_wide_head_fits(table) &&
-                   (is_allpass(table) || all_weights <= FIFB_WORD_WEIGHT_LIMIT)
+    return fifb_wide_head_fits(loop) && (is_allpass(loop) || all_weights <= FIFB_WORD_WEIGHT_LIMIT)
                ? FIFB_OK
                : FIFB_BAD_RANGE;
 }
 
-static int32_t present_gain(const int32_t *control, uint32_t steps_left) {
-    return control[FIFB_CONTROL_GAIN] - control[FIFB_CONTROL_STEP] * (int32_t)steps_left;
+static int32_t present_gain(const fifb_equalizer_control *control, uint32_t steps_left) {
+    return control->gain - control->step * (int32_t)steps_left;
 }
 
 static void apply_gains(const fifb_equalizer *equalizer) {
-    int32_t *table = equalizer->table, *weight = table + FIFB_HEAD_WORDS + FIFB_EQUALIZER_WEIGHT;
-    const int32_t *control = controls(table);
-    const uint32_t stride = record_words(table), steps_left = equalizer->steps_left;
+    const fifb_loop *loop = loop_of(equalizer->table);
+    const fifb_equalizer_control *control = controls_of(loop);
+    const uint32_t bands = loop->head.resonators, steps_left = equalizer->steps_left;
+    const bool allpass = is_allpass(loop);
 
-    for (uint32_t left = bands(table); left > 0; left--) {
-        const int64_t gain = present_gain(control, steps_left);
-        const int64_t re = gain * control[FIFB_CONTROL_UNIT_WEIGHT];
-        const int64_t im = gain * control[FIFB_CONTROL_UNIT_WEIGHT + 1];
+    for (uint32_t i = 0; i < bands; i++, control++) {
+        const int32_t gain = present_gain(control, steps_left);
+        const int32_t re = fifb_times(gain, control->unit_weight.re, FIFB_EQUALIZER_GAIN_BITS);
+        const int32_t im = fifb_times(gain, control->unit_weight.im, FIFB_EQUALIZER_GAIN_BITS);
 
-        weight[0] = (int32_t)(re >> FIFB_EQUALIZER_GAIN_BITS);
-        weight[1] = (int32_t)(im >> FIFB_EQUALIZER_GAIN_BITS);
-        weight += stride;
-        control += FIFB_CONTROL_WORDS;
+        fifb_equalizer_record_at(loop, allpass, i)->weight = (fifb_complex){re, im};
     }
 }
 
@@ -101,7 +97,8 @@ fifb_status fifb_equalizer_init(fifb_equalizer *equalizer, int32_t *table, uint3
 }
 
 void fifb_equalizer_reset(fifb_equalizer *equalizer) {
-    int32_t *table = equalizer->table, *record = table + FIFB_HEAD_WORDS;
+    int32_t *table = equalizer->table;
+    fifb_loop *loop = loop_of(table);
 
     equalizer->saturations = equalizer->steps_left = equalizer->until_step = equalizer->clipped = 0;
 #if FIFB_WITH_GRAPHIC
@@ -110,13 +107,13 @@ void fifb_equalizer_reset(fifb_equalizer *equalizer) {
         return;
     }
 #endif
-    for (uint32_t i = 0; i < bands(table); i++, record += record_words(table)) {
-        record[FIFB_WIDE_STATE] = record[FIFB_WIDE_STATE + 1] = 0;
-        if (is_allpass(table)) {
-            record[FIFB_EQUALIZER_SYNTHESIS] = record[FIFB_EQUALIZER_SYNTHESIS + 1] = 0;
+    for (uint32_t i = 0; i < loop->head.resonators; i++) {
+        FIFB_CLEAR(record_of(loop, i)->analysis.state);
+        if (is_allpass(loop)) {
+            FIFB_CLEAR(record_of(loop, i)->synthesis);
         }
     }
-    table[FIFB_HEAD_FEEDBACK] = table[FIFB_EQUALIZER_OUTPUT] = 0;
+    loop->feedback = loop->output = 0;
     apply_gains(equalizer);
 }
 
@@ -126,18 +123,19 @@ fifb_status fifb_equalizer_set_gains(fifb_equalizer *equalizer, const int32_t *g
         return fifb_graphic_set_gains(equalizer->table, gains);
     }
 #endif
-    int32_t *table = equalizer->table, *control = controls(table);
+    const fifb_loop *loop = loop_of(equalizer->table);
+    fifb_equalizer_control *control = controls_of(loop);
 
-    for (uint32_t i = 0; i < bands(table); i++) {
-        if (!fifb_within(gains[i], 0, table[FIFB_EQUALIZER_MAX_GAIN])) {
+    for (uint32_t i = 0; i < loop->head.resonators; i++) {
+        if (!fifb_within(gains[i], 0, loop->max_gain)) {
             return FIFB_BAD_RANGE;
         }
     }
-    for (uint32_t i = 0; i < bands(table); i++, control += FIFB_CONTROL_WORDS) {
+    for (uint32_t i = 0; i < loop->head.resonators; i++, control++) {
         const int32_t change = gains[i] - present_gain(control, equalizer->steps_left);
 
-        control[FIFB_CONTROL_STEP] = change / FIFB_EQUALIZER_RAMP_STEPS;
-        control[FIFB_CONTROL_GAIN] = gains[i];
+        control->step = change / FIFB_EQUALIZER_RAMP_STEPS;
+        control->gain = gains[i];
     }
     equalizer->steps_left = FIFB_EQUALIZER_RAMP_STEPS;
     equalizer->until_step = FIFB_EQUALIZER_RAMP_STEP_SAMPLES;
@@ -147,13 +145,15 @@ fifb_status fifb_equalizer_set_gains(fifb_equalizer *equalizer, const int32_t *g
 #if FIFB_WITH_SYNTHESIS
 static void process16(fifb_equalizer *equalizer, const int16_t *samples, uint32_t count,
                       int32_t *output) {
+    fifb_loop *loop = loop_of(equalizer->table);
+
     while (count > 0) {
         const bool gliding = equalizer->steps_left > 0;
         const uint32_t run =
             gliding && equalizer->until_step < count ? equalizer->until_step : count;
 
-        equalizer->saturations += (is_allpass(equalizer->table) ? fifb_allpass_run : fifb_sum_run)(
-            equalizer->table, samples, run, output);
+        equalizer->saturations +=
+            (is_allpass(loop) ? fifb_allpass_run : fifb_sum_run)(loop, samples, run, output);
         samples += run;
         output += run;
         count -= run;
@@ -209,10 +209,9 @@ static uint32_t frames(const fifb_equalizer *equalizer, uint32_t count) {
 
 static fifb_status control(void *state, const int32_t *gains, uint32_t count) {
     fifb_equalizer *equalizer = state;
+    const fifb_head *head = fifb_head_of(equalizer->table);
 
-    const int32_t *table = equalizer->table;
-
-    return count == (is_graphic(table) ? (uint32_t)table[FIFB_HEAD_BANDS] : bands(table))
+    return count == (is_graphic(equalizer->table) ? head->bands : head->resonators)
                ? fifb_equalizer_set_gains(equalizer, gains)
                : FIFB_BAD_SHAPE;
 }

@@ -141,8 +141,6 @@ static void change_range(int32_t *table, int32_t range) {
     table[FIFB_GRAPHIC_HOLD_LEFT] = table[FIFB_GRAPHIC_HOLD];
 }
 
-static uint32_t magnitude(int32_t value) { return (uint32_t)(value ^ value >> 31); }
-
 /* Whether the resonators' states add up to under a quarter of full scale. Whatever came before,
  * their ringing then fits into the headroom of a range that is half as wide. */
 static bool rung_down(int32_t *table) {
@@ -152,7 +150,7 @@ static bool rung_down(int32_t *table) {
         const int32_t *parts = fifb_graphic_node(table, i) + FIFB_NODE_PARTS;
         const uint32_t bits = i < (uint32_t)table[FIFB_GRAPHIC_LOWS] ? LOW_BITS : HIGH_BITS;
 
-        sum += (magnitude(parts[0]) + magnitude(parts[2])) >> (bits - 16);
+        sum += (fifb_quick_magnitude(parts[0]) + fifb_quick_magnitude(parts[2])) >> (bits - 16);
     }
     return sum < (uint32_t)1 << 14;
 }
@@ -253,23 +251,25 @@ static uint32_t take_in(int32_t *table, fifb_samples samples) {
     if (samples.bytes == sizeof(int16_t)) {
 #pragma GCC unroll 4
         for (uint32_t n = 0; n < count; n++) {
-            peak |= magnitude(held[n] = ((const int16_t *)samples.next)[n] * (int32_t)65536);
+            peak |=
+                fifb_quick_magnitude(held[n] = ((const int16_t *)samples.next)[n] * (int32_t)65536);
         }
     } else {
 #pragma GCC unroll 4
         for (uint32_t n = 0; n < count; n++) {
-            peak |= magnitude(held[n] = ((const int32_t *)samples.next)[n]);
+            peak |= fifb_quick_magnitude(held[n] = ((const int32_t *)samples.next)[n]);
         }
     }
     if (peak >> (LOOP_BITS + range) != 0) {
-        while (magnitude(held[0]) >> (LOOP_BITS + range) != 0) {
+        while (fifb_quick_magnitude(held[0]) >> (LOOP_BITS + range) != 0) {
             range++;
         }
         if (range > table[FIFB_GRAPHIC_RANGE]) {
             change_range(table, range);
         }
-        for (peak = 0, count = 0; count < samples.count; peak |= magnitude(held[count++])) {
-            if (magnitude(held[count]) >> (LOOP_BITS + range) != 0) {
+        for (peak = 0, count = 0; count < samples.count;
+             peak |= fifb_quick_magnitude(held[count++])) {
+            if (fifb_quick_magnitude(held[count]) >> (LOOP_BITS + range) != 0) {
                 break;
             }
         }

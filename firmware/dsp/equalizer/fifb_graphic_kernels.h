@@ -1,9 +1,10 @@
-/* The graphic equaliser's kernels, and the nodes that they work on. fifb_graphic_kernels.S gives the
- * formulas. Positions count 32-bit words. */
+/* The graphic equaliser's kernels, and the nodes that they work on. fifb_graphic_kernels.S gives
+ * the formulas. Positions count 32-bit words. */
 #ifndef FIFB_GRAPHIC_KERNELS_H
 #define FIFB_GRAPHIC_KERNELS_H
 
-#include "fifb_kernels.h"
+#include "fifb_table.h"
+#include "fifb_twins.h"
 
 #define FIFB_GRAPHIC_BLOCK 32
 #define FIFB_GRAPHIC_SLAB_WORDS 8  /* a slab has 8 even taps and 8 odd, two to a word */

@@ -91,7 +91,8 @@ FIFB_INLINE uint32_t driven(const int32_t *node, uint32_t odd, uint32_t shift) {
 }
 
 FIFB_INLINE void multiply(int32_t *parts, uint32_t re, uint32_t im, const int32_t *factor) {
-    const fifb_sums product = fifb_complex_product((int32_t)re, (int32_t)im, factor);
+    const fifb_sums product =
+        fifb_complex_product((int32_t)re, (int32_t)im, (const fifb_complex *)factor);
 
     parts[0] = (int32_t)product.re;
     parts[2] = (int32_t)product.im;

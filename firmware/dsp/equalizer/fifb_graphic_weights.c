@@ -31,13 +31,11 @@ static int32_t level_of(int32_t gain) {
     return level;
 }
 
-static uint32_t size_of(int32_t value) { return value < 0 ? 0 - (uint32_t)value : (uint32_t)value; }
-
 static int32_t sign_of(int32_t value) { return (value > 0) - (value < 0); }
 
 /* The harmonic mean of the rises either side, or 0 at a peak or a plateau. */
 static int32_t inner_slope(int32_t before, int32_t after) {
-    const uint32_t a = (size_of(before) + 128) >> 8, b = (size_of(after) + 128) >> 8;
+    const uint32_t a = (fifb_magnitude(before) + 128) >> 8, b = (fifb_magnitude(after) + 128) >> 8;
 
     return sign_of(before) != sign_of(after) || a + b == 0
                ? 0
@@ -48,9 +46,9 @@ static int32_t inner_slope(int32_t before, int32_t after) {
 static int32_t end_slope(int32_t nearest, int32_t further) {
     const int32_t slope = (3 * nearest - further) / 2;
 
-    return sign_of(slope) != sign_of(nearest)      ? 0
-           : size_of(slope) > 3 * size_of(nearest) ? 3 * nearest
-                                                   : slope;
+    return sign_of(slope) != sign_of(nearest)                    ? 0
+           : fifb_magnitude(slope) > 3 * fifb_magnitude(nearest) ? 3 * nearest
+                                                                 : slope;
 }
 
 static int32_t rise_after(const int32_t *sliders, uint32_t slider) {
@@ -84,14 +82,12 @@ static int32_t exponent(const int32_t *row, const int32_t *sliders, uint32_t cou
     return (int32_t)(sum >> (LEVEL_BITS + ROW_BITS + SQUARINGS - 30));
 }
 
-static uint32_t times(int32_t a, int32_t b, uint32_t bits) {
-    return (uint32_t)(((int64_t)a * b + ((int64_t)1 << (bits - 1))) >> bits);
-}
-
 /* The factor has `bits` fraction bits. */
 static fifb_complex product(fifb_complex value, int32_t re, int32_t im, uint32_t bits) {
-    return (fifb_complex){(int32_t)(times(value.re, re, bits) - times(value.im, im, bits)),
-                          (int32_t)(times(value.re, im, bits) + times(value.im, re, bits))};
+    return (fifb_complex){(int32_t)((uint32_t)fifb_times_rounded(value.re, re, bits) -
+                                    (uint32_t)fifb_times_rounded(value.im, im, bits)),
+                          (int32_t)((uint32_t)fifb_times_rounded(value.re, im, bits) +
+                                    (uint32_t)fifb_times_rounded(value.im, re, bits))};
 }
 
 /* exp(2^SQUARINGS z) - less: a short series for exp(z), squared again and again. */
@@ -111,7 +107,7 @@ static fifb_complex exponential(int32_t re, int32_t im, int32_t less) {
 
 /* At least the magnitude, and at most 12% over it. */
 static uint32_t rough_size(fifb_complex value) {
-    const uint32_t re = size_of(value.re), im = size_of(value.im);
+    const uint32_t re = fifb_magnitude(value.re), im = fifb_magnitude(value.im);
 
     return re > im ? re + im / 2 : im + re / 2;
 }
@@ -169,7 +165,7 @@ fifb_status fifb_graphic_set_gains(int32_t *table, const int32_t *gains) {
 
     /* A weight must be under 1, and a tap under 1/2. */
     for (uint32_t k = 0; k < FIFB_GRAPHIC_BLOCK; k++) {
-        largest |= 2 * size_of((int32_t)taps[k]);
+        largest |= 2 * fifb_magnitude((int32_t)taps[k]);
     }
     while (shift < 31 - VALUE_BITS && largest >> (VALUE_BITS + shift) != 0) {
         shift++;

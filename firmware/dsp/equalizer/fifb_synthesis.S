@@ -11,8 +11,7 @@
  *
  * The synthesis bank has the analysis bank's poles, so it shares z and g while they are in
  * registers. Cycles per resonator per sample: 22.5 for the sum, 40.5 for the allpass. */
-#include "fifb_equalizer.h"
-#include "fifb_kernels.h"
+#include "fifb_synthesis.h"
 #if FIFB_ASSEMBLY
 #include "fifb_macros.h"
 

@@ -49,13 +49,16 @@ typedef struct {
 typedef struct {
     int32_t *table;
     uint32_t saturations; /* the times that a value was clamped */
+    int32_t offset;       /* the input's, in Q31, as its first 5 ms showed it */
     /* The rest serves only the single-rate tables of release 0.1. */
     uint32_t blocks;     /* so far in this interval */
     uint32_t held_count; /* samples of an unfinished block */
     int16_t held[FIFB_BLOCK];
 } fifb_meter;
 
-/* Checks a table, and starts a meter on it from silence.
+/* Checks a table, and starts a meter on it. The meter takes the mean of its first 5 ms for the
+ * input's offset, so a bias is not measured as a step, unless the very first sample is 0. If it
+ * starts amid a loud sound under 200 Hz, the first interval's peaks can be 3 dB high.
  *
  *   meter  The state to fill in.
  *   table  The table, in RAM. It must stay where it is for as long as the meter runs.

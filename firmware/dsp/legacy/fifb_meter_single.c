@@ -1,19 +1,15 @@
 /* Runs the single-rate meter tables of release 0.1, and gives the bits that it gave. */
-#include "fifb_check.h"
-#include "fifb_kernels.h"
-#include "fifb_levels.h"
+#include "fifb_meter_single_table.h"
 
-enum { LEQ, FAST, SLOW, FAST_MAX, FAST_MIN, SLOW_MAX, SLOW_MIN };
+enum { HIGHEST, LOWEST };
 
-#define NO_MINIMUM UINT64_MAX
-
-static uint64_t get(const int32_t *channel, uint32_t word) { return fifb_get64(channel + word); }
-
-static void set(int32_t *channel, uint32_t word, uint64_t value) {
-    fifb_set64(channel + word, value);
+static fifb_single_meter *table_of(const fifb_meter *meter) {
+    return (fifb_single_meter *)meter->table;
 }
 
-static uint32_t level(uint32_t which) { return FIFB_CHANNEL_LEVELS + 2 * which; }
+static fifb_loop *bank_of(const fifb_meter *meter) {
+    return (fifb_loop *)(meter->table + table_of(meter)->bank);
+}
 
 /* power * factor / 2^31, rounded down. */
 static uint64_t scale(uint64_t power, int32_t factor) {
@@ -22,7 +18,8 @@ static uint64_t scale(uint64_t power, int32_t factor) {
 }
 
 /* Rounded down, in the same time for any value. */
-static int32_t square_root(uint64_t power) {
+static int32_t square_root(const int32_t *words) {
+    const uint64_t power = fifb_get64(words);
     uint32_t root = 0;
 
     for (uint32_t bit = (uint32_t)1 << 30; bit != 0; bit >>= 1) {
@@ -31,78 +28,75 @@ static int32_t square_root(uint64_t power) {
     return (int32_t)root;
 }
 
-static void follow(int32_t *channel, uint64_t power, int32_t rate, uint32_t now, uint32_t max) {
-    const uint64_t old = get(channel, level(now));
-    const uint64_t value = old - scale(old, rate) + scale(power, rate);
-    const uint64_t highest = get(channel, level(max)), lowest = get(channel, level(max + 1));
+static void follow(int32_t *now, int32_t extremes[2][2], uint64_t power, int32_t rate) {
+    const uint64_t old = fifb_get64(now), value = old - scale(old, rate) + scale(power, rate);
+    const uint64_t highest = fifb_get64(extremes[HIGHEST]), lowest = fifb_get64(extremes[LOWEST]);
 
-    set(channel, level(now), value);
-    set(channel, level(max), value > highest ? value : highest);
-    set(channel, level(max + 1), value < lowest ? value : lowest);
+    fifb_set64(now, value);
+    fifb_set64(extremes[HIGHEST], value > highest ? value : highest);
+    fifb_set64(extremes[LOWEST], value < lowest ? value : lowest);
 }
 
-static void tick(int32_t *table) {
-    const uint32_t bands = (uint32_t)table[FIFB_HEAD_BANDS];
-    int32_t *channel = table + FIFB_METER_HEAD_WORDS;
+static void tick(fifb_single_meter *table) {
+    const uint32_t bands = table->head.bands;
+    fifb_single_channel *channel = table->channels;
     uint64_t total = 0;
 
-    for (uint32_t band = 0; band <= bands; band++, channel += FIFB_CHANNEL_WORDS) {
+    for (uint32_t band = 0; band <= bands; band++, channel++) {
         uint64_t power = total;
 
         if (band < bands) {
-            power = get(channel, FIFB_CHANNEL_SUM) >> channel[FIFB_CHANNEL_SHIFT];
-            total += 2 * scale(power, channel[FIFB_CHANNEL_WEIGHT]);
-            set(channel, FIFB_CHANNEL_SUM, 0);
+            power = fifb_get64(channel->sum) >> channel->shift;
+            total += 2 * scale(power, channel->weight);
+            fifb_set64(channel->sum, 0);
         }
-        set(channel, level(LEQ),
-            get(channel, level(LEQ)) + scale(power, table[FIFB_METER_PER_TICK]));
-        follow(channel, power, table[FIFB_METER_FAST_RATE], FAST, FAST_MAX);
-        follow(channel, power, table[FIFB_METER_SLOW_RATE], SLOW, SLOW_MAX);
+        fifb_set64(channel->leq, fifb_get64(channel->leq) + scale(power, table->per_tick));
+        follow(channel->fast, channel->fast_extremes, power, table->fast_rate);
+        follow(channel->slow, channel->slow_extremes, power, table->slow_rate);
     }
 }
 
-static void start_interval(int32_t *channel) {
-    set(channel, level(LEQ), 0);
-    set(channel, level(FAST_MAX), 0);
-    set(channel, level(SLOW_MAX), 0);
-    set(channel, level(FAST_MIN), NO_MINIMUM);
-    set(channel, level(SLOW_MIN), NO_MINIMUM);
+static void start_interval(fifb_single_channel *channel) {
+    fifb_set64(channel->leq, 0);
+    fifb_set64(channel->fast_extremes[HIGHEST], 0);
+    fifb_set64(channel->slow_extremes[HIGHEST], 0);
+    fifb_set64(channel->fast_extremes[LOWEST], UINT64_MAX);
+    fifb_set64(channel->slow_extremes[LOWEST], UINT64_MAX);
 }
 
-static fifb_levels *end_interval(int32_t *table, fifb_levels *frame) {
-    int32_t *channel = table + FIFB_METER_HEAD_WORDS;
+static fifb_levels *end_interval(fifb_single_meter *table, fifb_levels *frame) {
+    fifb_single_channel *channel = table->channels;
 
-    for (int32_t band = 0; band <= table[FIFB_HEAD_BANDS]; band++, frame++) {
-        frame->leq = square_root(get(channel, level(LEQ)));
-        frame->fast = square_root(get(channel, level(FAST)));
-        frame->slow = square_root(get(channel, level(SLOW)));
-        frame->fast_max = square_root(get(channel, level(FAST_MAX)));
-        frame->fast_min = square_root(get(channel, level(FAST_MIN)));
-        frame->slow_max = square_root(get(channel, level(SLOW_MAX)));
-        frame->slow_min = square_root(get(channel, level(SLOW_MIN)));
+    for (uint32_t band = 0; band <= table->head.bands; band++, frame++) {
+        frame->leq = square_root(channel->leq);
+        frame->fast = square_root(channel->fast);
+        frame->slow = square_root(channel->slow);
+        frame->fast_max = square_root(channel->fast_extremes[HIGHEST]);
+        frame->fast_min = square_root(channel->fast_extremes[LOWEST]);
+        frame->slow_max = square_root(channel->slow_extremes[HIGHEST]);
+        frame->slow_min = square_root(channel->slow_extremes[LOWEST]);
         start_interval(channel);
-        channel += FIFB_CHANNEL_WORDS;
+        channel++;
     }
     return frame;
 }
 
 void fifb_single_meter_reset(fifb_meter *meter) {
-    int32_t *table = meter->table, *channel = table + FIFB_METER_HEAD_WORDS;
-    fifb_bank bank;
+    fifb_single_meter *table = table_of(meter);
+    fifb_single_channel *channel = table->channels;
 
-    bank.table = table + table[FIFB_METER_BANK];
-    fifb_reset(&bank);
-    for (int32_t band = 0; band <= table[FIFB_HEAD_BANDS]; band++, channel += FIFB_CHANNEL_WORDS) {
-        set(channel, FIFB_CHANNEL_SUM, 0);
-        set(channel, level(FAST), 0);
-        set(channel, level(SLOW), 0);
+    fifb_single_rate_clear(bank_of(meter));
+    for (uint32_t band = 0; band <= table->head.bands; band++, channel++) {
+        fifb_set64(channel->sum, 0);
+        fifb_set64(channel->fast, 0);
+        fifb_set64(channel->slow, 0);
         start_interval(channel);
     }
     meter->blocks = meter->held_count = 0;
 }
 
 uint32_t fifb_single_meter_frames(const fifb_meter *meter, uint32_t count) {
-    const uint32_t interval = (uint32_t)meter->table[FIFB_HEAD_HOP];
+    const uint32_t interval = table_of(meter)->head.hop;
 
     return fifb_frames_in(count, interval - meter->blocks * FIFB_BLOCK - meter->held_count,
                           interval);
@@ -110,24 +104,24 @@ uint32_t fifb_single_meter_frames(const fifb_meter *meter, uint32_t count) {
 
 /* Returns whether the block ends an interval. */
 static uint32_t run_block(fifb_meter *meter, const int16_t *samples) {
-    int32_t *table = meter->table, *channels = table + FIFB_METER_HEAD_WORDS;
-    int32_t *bank = table + table[FIFB_METER_BANK];
-    const uint32_t blocks = ++meter->blocks, tick_bits = (uint32_t)table[FIFB_METER_TICK_BITS];
+    fifb_single_meter *table = table_of(meter);
+    fifb_loop *bank = bank_of(meter);
+    const uint32_t blocks = ++meter->blocks, tick_bits = table->tick_bits;
     uint32_t saturated = fifb_block_run(bank, samples, FIFB_BLOCK), period = 0;
 
     while (period < tick_bits && (blocks >> period & 1) == 0) {
         period++;
     }
-    if (table[FIFB_METER_DUE + period] > 0) {
-        saturated |=
-            fifb_probes_run(bank, channels + (table[FIFB_HEAD_BANDS] + 1) * FIFB_CHANNEL_WORDS,
-                            (uint32_t)table[FIFB_METER_DUE + period], channels);
+    if (table->due[period] > 0) {
+        const void *probes = table->channels + table->head.bands + 1;
+
+        saturated |= fifb_probes_run(bank, probes, table->due[period], table->channels);
     }
     meter->saturations += saturated;
     if (period == tick_bits) {
         tick(table);
     }
-    return blocks * FIFB_BLOCK == (uint32_t)table[FIFB_HEAD_HOP];
+    return blocks * FIFB_BLOCK == table->head.hop;
 }
 
 static uint32_t process16(fifb_meter *meter, const int16_t *samples, uint32_t count,
@@ -149,7 +143,7 @@ static uint32_t process16(fifb_meter *meter, const int16_t *samples, uint32_t co
             block = meter->held;
         }
         if (run_block(meter, block)) {
-            frames = end_interval(meter->table, frames);
+            frames = end_interval(table_of(meter), frames);
             meter->blocks = 0;
             written++;
         }
@@ -158,7 +152,7 @@ static uint32_t process16(fifb_meter *meter, const int16_t *samples, uint32_t co
 }
 
 uint32_t fifb_single_meter_process(fifb_meter *meter, fifb_samples samples, fifb_levels *frames) {
-    const uint32_t channels = (uint32_t)meter->table[FIFB_HEAD_BANDS] + 1;
+    const uint32_t channels = table_of(meter)->head.bands + 1;
     int16_t scratch[FIFB_BLOCK];
     uint32_t written = 0;
 

@@ -7,8 +7,7 @@
  * weights that turn the states back to then, and taps that take out the errors that came later.
  *
  * Cycles: 9 a weight, about 30 a probe, and 55 more to rewind. */
-#include "fifb_kernels.h"
-#include "fifb_meter.h"
+#include "fifb_meter_single_table.h"
 #if FIFB_ASSEMBLY
 #include "fifb_macros.h"
 

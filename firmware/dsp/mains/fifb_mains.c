@@ -207,8 +207,7 @@ static uint32_t process(fifb_mains *monitor, fifb_samples samples, fifb_mains_wi
 
         m->clock.until_window -= fifb_take(&samples, fill_tick(table, in_window)).count;
         if (m->held_count == (uint32_t)table[FIFB_MAINS_TICK]) {
-            monitor->saturations +=
-                fifb_track_run(fifb_mains_bank(table), m->held, m->held_count);
+            monitor->saturations += fifb_track_run(fifb_mains_bank(table), m->held, m->held_count);
             m->held_count = 0;
             end_tick(table);
         }

@@ -14,8 +14,6 @@ static inline int32_t least(int32_t a, int32_t b) { return a < b ? a : b; }
 
 static inline int32_t most(int32_t a, int32_t b) { return a > b ? a : b; }
 
-static inline int32_t size_of(int32_t value) { return value < 0 ? -value : value; }
-
 static inline int64_t rounded(int64_t value, uint32_t bits) {
     return (value + ((int64_t)1 << (bits - 1))) >> bits;
 }
@@ -27,12 +25,14 @@ static inline int32_t smoothed(int32_t smooth, int32_t value, uint32_t step) {
 
 /* Notes a dip or a jump, and holds the frequency while the bank settles after it. */
 static void watch(fifb_steering *s, const int32_t *table, int32_t amplitude, int32_t error) {
-    const int32_t change = size_of(amplitude - s->level), size = size_of(error);
+    const int32_t change = (int32_t)fifb_magnitude(amplitude - s->level),
+                  size = (int32_t)fifb_magnitude(error);
     const int32_t jolt = most(LEAST_JOLT, 3 * s->usual_error);
     const bool swings = change > s->level / 4;
 
     s->slow_error = smoothed(s->slow_error, error, s->step);
-    if (size_of(s->slow_error) > table[FIFB_MAINS_CALM_ERROR] || change > s->level / 32) {
+    if ((int32_t)fifb_magnitude(s->slow_error) > table[FIFB_MAINS_CALM_ERROR] ||
+        change > s->level / 32) {
         s->unsettled = FIFB_MAINS_SETTLING_CYCLES;
     }
     if (fifb_is_locked(s) && s->hold == 0 && (swings || size > jolt)) {

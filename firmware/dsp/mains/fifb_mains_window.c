@@ -56,7 +56,7 @@ static int32_t without_droop(int32_t amplitude, uint32_t angle, int32_t halvings
         const int32_t cosine = fifb_rotation(angle).re;
 
         for (uint32_t i = 0; i < 4; i++) {
-            gain = (int32_t)((int64_t)gain * cosine >> 31);
+            gain = fifb_times(gain, cosine, 31);
         }
     }
     return mean((uint64_t)amplitude, GAIN_BITS, (uint32_t)gain >> (30 - GAIN_BITS));
@@ -76,8 +76,8 @@ static void read_harmonics(int32_t *table, uint32_t ticks, uint32_t step,
 
         first_angle = k == 1 ? found.angle : first_angle;
         harmonic->amplitude = without_droop(found.magnitude, k * turns, table[FIFB_MAINS_HALVINGS]);
-        harmonic->phase = fifb_multiply((int32_t)(found.angle - k * first_angle),
-                                        window->locked * (int32_t)360 * FIFB_MAINS_DEGREE);
+        harmonic->phase = fifb_times_rounded((int32_t)(found.angle - k * first_angle),
+                                             window->locked * (int32_t)360 * FIFB_MAINS_DEGREE, 32);
     }
 }
 
@@ -104,7 +104,7 @@ void fifb_end_window(int32_t *table, fifb_mains_window *window) {
     const uint64_t marked = between(m->at_first_mark.turns, m->at_mark.turns);
     uint32_t step = (uint32_t)table[FIFB_MAINS_START];
 
-    fifb_clear((int32_t *)window, sizeof *window / sizeof(int32_t));
+    FIFB_CLEAR(*window);
     window->overload = (int32_t)gathered->overload;
     if (gathered->confirmed && !gathered->lost) {
         const uint64_t tick_rate = fifb_get64(table + FIFB_MAINS_TICK_RATE);
@@ -127,7 +127,7 @@ void fifb_end_window(int32_t *table, fifb_mains_window *window) {
     read_harmonics(table, ticks, step, window);
     window->thd = distortion(window);
 
-    fifb_clear((int32_t *)&m->gathered, sizeof m->gathered / sizeof(int32_t));
+    FIFB_CLEAR(m->gathered);
     fifb_clear(fifb_mains_sums(table),
                (uint32_t)table[FIFB_HEAD_RESONATORS] * FIFB_TRACK_SUM_WORDS);
     fifb_copy_totals(&m->at_window, &m->now);

@@ -4,7 +4,8 @@
 #ifndef FIFB_TRACKING_H
 #define FIFB_TRACKING_H
 
-#include "fifb_kernels.h"
+#include "fifb_table.h"
+#include "fifb_twins.h"
 
 /* The bank's head. One record for each order follows it. */
 #define FIFB_TRACK_ORDERS 0   /* at least 1 */

@@ -42,7 +42,7 @@ FIFB_TWIN uint32_t fifb_track_run(int32_t *bank, const int32_t *samples, uint32_
 
 /* Rounding may take a power a step beyond 1. That is clamped, and is no overload. */
 FIFB_INLINE void next_power(int32_t *power, const int32_t *rotation) {
-    const fifb_sums half = fifb_complex_product(power[0], power[1], rotation);
+    const fifb_sums half = fifb_complex_product(power[0], power[1], (const fifb_complex *)rotation);
     uint32_t ignored;
 
     power[0] = fifb_twice_clamped(half.re, &ignored);
@@ -74,7 +74,8 @@ FIFB_TWIN void fifb_track_gather(const int32_t *bank, int32_t *sums, const fifb_
     int32_t power[2] = {turn->re, turn->im};
 
     for (int32_t k = 0; k < bank[FIFB_TRACK_ORDERS]; k++) {
-        const fifb_sums turned = fifb_complex_product(state[0], state[1], power);
+        const fifb_sums turned =
+            fifb_complex_product(state[0], state[1], (const fifb_complex *)power);
 
         accumulate(sums, turned.re, weight);
         accumulate(sums + 2, turned.im, weight);

@@ -1,107 +1,120 @@
 #include "fifb_broadband.h"
 
 #include "fifb_check.h"
-#include "fifb_power.h"
 
 enum { A, C, Z };
 
 #define MOST_POWER ((uint64_t)1 << 62)
 #define LOWEST_BIN ((62 << FIFB_BROAD_BIN_BITS) - FIFB_BROAD_BINS + 1) /* as a logarithm */
 
-_Static_assert(FIFB_BROAD_STEP_BITS == FIFB_FILTER_WORDS &&
-                   FIFB_BROAD_WORDS == FIFB_BROAD_RESULT + sizeof(fifb_broadband) / sizeof(int32_t),
-               "the parts follow each other");
-
-static uint32_t histogram_at(const int32_t *broad) {
-    return FIFB_BROAD_WORDS + (uint32_t)broad[FIFB_BROAD_TRACE] +
-           ((uint32_t)1 << broad[FIFB_BROAD_STEP_BITS]);
+static uint32_t *histogram_of(fifb_broad *broad) {
+    return (uint32_t *)fifb_broadband_scratch(broad) + fifb_broadband_step_samples(broad);
 }
 
-uint32_t fifb_broadband_words(const int32_t *broad) {
-    return fifb_within(broad[FIFB_BROAD_TRACE], 0, FIFB_BROAD_MAX_TRACE) &&
-                   fifb_within(broad[FIFB_BROAD_STEP_BITS], 0, 8) &&
-                   fifb_within(broad[FIFB_BROAD_PACKED], 0, 1)
-               ? histogram_at(broad) + ((uint32_t)FIFB_BROAD_BINS >> broad[FIFB_BROAD_PACKED])
+uint32_t fifb_broadband_words(const fifb_broad *broad) {
+    return broad->trace <= FIFB_BROAD_MAX_TRACE && broad->step_bits <= 8 && broad->packed <= 1
+               ? FIFB_WORDS_OF(*broad) + broad->trace + fifb_broadband_step_samples(broad) +
+                     ((uint32_t)FIFB_BROAD_BINS >> broad->packed)
                : 0;
 }
 
-bool fifb_broadband_check(const int32_t *broad) {
-    bool sound = fifb_within(broad[FIFB_BROAD_SECTIONS], 0, FIFB_BROAD_MAX_SECTIONS) &&
-                 fifb_within(broad[FIFB_BROAD_OFFSET], -1000000, 1000000) &&
-                 fifb_within(broad[FIFB_BROAD_RATE_DB], -1000000, 1000000);
+bool fifb_broadband_check(const fifb_broad *broad) {
+    return broad->sections <= FIFB_MAX_BIQUADS && fifb_within(broad->offset, -1000000, 1000000) &&
+           fifb_within(broad->rate_db, -1000000, 1000000) &&
+           (broad->gains[A].shift | broad->gains[C].shift | broad->gains[Z].shift) < 32;
+}
 
-    for (uint32_t weighting = A; weighting <= Z; weighting++) {
-        sound = sound && fifb_within(broad[FIFB_BROAD_GAINS + 2 * weighting + 1], 0, 31);
+void fifb_broadband_settle(fifb_broad *broad, int32_t input) {
+    for (uint32_t i = 0; i < broad->sections; i++) {
+        input = fifb_biquad_settle(broad->correction + i, input);
     }
-    return sound;
+    broad->filter.carry = 0;
+    FIFB_CLEAR(broad->filter.integrals);
+    FIFB_CLEAR(broad->filter.memory);
+    broad->filter.integrals[0] = (uint32_t)(input >> FIFB_WEIGHTING_SHIFT);
 }
 
-void fifb_broadband_clear_filters(int32_t *broad) {
-    fifb_clear(broad + FIFB_FILTER_CARRY, FIFB_FILTER_Z_PEAK - FIFB_FILTER_CARRY);
-    fifb_clear(broad + FIFB_FILTER_MEMORY, FIFB_FILTER_C_PEAK - FIFB_FILTER_MEMORY);
-    for (int32_t i = 0; i < broad[FIFB_BROAD_SECTIONS]; i++) {
-        fifb_clear(broad + FIFB_BROAD_CORRECTION + i * FIFB_SECTION_WORDS + FIFB_SECTION_MEMORY,
-                   FIFB_SECTION_WORDS - FIFB_SECTION_MEMORY);
-    }
+void fifb_broadband_restart(fifb_broad *broad) {
+    fifb_set64(broad->fast.now, 0);
+    fifb_set64(broad->slow.now, 0);
 }
 
-void fifb_broadband_restart(int32_t *broad) {
-    fifb_set64(broad + FIFB_BROAD_FAST + FIFB_NOW, 0);
-    fifb_set64(broad + FIFB_BROAD_SLOW + FIFB_NOW, 0);
+static void start_interval(fifb_broad *broad) {
+    broad->filter.z_peak = broad->filter.c_peak = broad->steps = broad->overload = 0;
+    FIFB_CLEAR(broad->energies);
+    fifb_set64(broad->samples, 0);
+    fifb_restart_extremes(&broad->fast);
+    fifb_restart_extremes(&broad->slow);
 }
 
-static void start_interval(int32_t *broad) {
-    broad[FIFB_FILTER_Z_PEAK] = broad[FIFB_FILTER_C_PEAK] = 0;
-    fifb_clear(broad + FIFB_BROAD_ENERGIES, FIFB_BROAD_STEP_SUM - FIFB_BROAD_ENERGIES);
-    fifb_clear(broad + FIFB_BROAD_SAMPLES, FIFB_BROAD_FAST - FIFB_BROAD_SAMPLES);
-    fifb_restart_extremes(broad + FIFB_BROAD_FAST);
-    fifb_restart_extremes(broad + FIFB_BROAD_SLOW);
-}
+void fifb_broadband_reset(fifb_broad *broad) {
+    const uint32_t settings = offsetof(fifb_broad, energies) / sizeof(int32_t);
 
-void fifb_broadband_reset(int32_t *broad) {
-    fifb_broadband_clear_filters(broad);
-    fifb_clear(broad + FIFB_FILTER_Z_SUM, 2);
-    fifb_clear(broad + FIFB_FILTER_C_SUM, 4);
-    fifb_clear(broad + FIFB_BROAD_ENERGIES, fifb_broadband_words(broad) - FIFB_BROAD_ENERGIES);
+    fifb_broadband_settle(broad, 0);
+    fifb_set64(broad->filter.a_sum, 0);
+    fifb_set64(broad->filter.c_sum, 0);
+    fifb_set64(broad->filter.z_sum, 0);
+    fifb_clear((int32_t *)broad + settings, fifb_broadband_words(broad) - settings);
     start_interval(broad);
 }
 
-void fifb_broadband_run(int32_t *broad, fifb_samples samples) {
+/* Runs samples through the correction into the scratch words, as Q31. Returns 1 on an overload. */
+static uint32_t correct(fifb_broad *broad, fifb_samples samples) {
     int32_t *scratch = fifb_broadband_scratch(broad);
-    uint32_t overload;
+    uint32_t overload = 0;
 
-    if (broad[FIFB_BROAD_SECTIONS] > 0) {
-        overload = fifb_correct(broad, samples);
-        fifb_weigh_first32(broad, scratch, samples.count, scratch);
-    } else if (samples.bytes == sizeof(int16_t)) {
-        overload = fifb_weigh_first16(broad, samples.next, samples.count, scratch);
-    } else {
-        overload = fifb_weigh_first32(broad, samples.next, samples.count, scratch);
+    for (uint32_t n = 0; n < samples.count; n++) {
+        const int32_t x = scratch[n] = fifb_sample_at(samples, n);
+
+        fifb_add_clamped(x, (int32_t)fifb_times_low((uint32_t)x, broad->filter.z_rate), &overload);
     }
-    fifb_weigh_second(broad, scratch, samples.count);
-    broad[FIFB_BROAD_OVERLOAD] |= (int32_t)overload;
-    fifb_set64(broad + FIFB_BROAD_SAMPLES, fifb_get64(broad + FIFB_BROAD_SAMPLES) + samples.count);
+    for (uint32_t i = 0; i < broad->sections; i++) {
+        fifb_biquad_run(broad->correction + i, scratch, samples.count);
+    }
+    return overload;
+}
+
+/* A high-pass section whose rate is 1 / (the samples so far) takes off the mean of them all. */
+void fifb_broadband_run(fifb_broad *broad, fifb_samples samples, uint32_t unsettled) {
+    fifb_weighting_filter *filter = &broad->filter;
+    int32_t *scratch = fifb_broadband_scratch(broad);
+    const int32_t usual_rate = filter->z_rate;
+
+    if (unsettled > 0 && 0x10000 / unsettled > (uint32_t)fifb_high(usual_rate)) {
+        filter->z_rate = fifb_pair(usual_rate, (int32_t)(0x10000 / unsettled));
+    }
+    if (broad->sections > 0) {
+        broad->overload |= correct(broad, samples);
+        fifb_weigh_first32(filter, scratch, samples.count, scratch);
+    } else if (samples.bytes == sizeof(int16_t)) {
+        broad->overload |= fifb_weigh_first16(filter, samples.next, samples.count, scratch);
+    } else {
+        broad->overload |= fifb_weigh_first32(filter, samples.next, samples.count, scratch);
+    }
+    filter->z_rate = usual_rate;
+    fifb_weigh_second(filter, scratch, samples.count);
+    fifb_set64(broad->samples, fifb_get64(broad->samples) + samples.count);
 }
 
 /* The power that a whole step's sum of squares stands for. */
-static uint64_t to_power(const int32_t *broad, uint32_t weighting, uint64_t sum) {
-    const int32_t *gain = broad + FIFB_BROAD_GAINS + 2 * weighting;
-    const uint64_t scaled = fifb_scale_power(sum, (uint32_t)gain[0]);
+static uint64_t to_power(const fifb_broad *broad, uint32_t weighting, uint64_t sum) {
+    const uint64_t scaled = fifb_scale_power(sum, broad->gains[weighting].factor);
+    const uint32_t shift = broad->gains[weighting].shift;
 
-    return scaled < MOST_POWER >> gain[1] ? scaled << gain[1] : MOST_POWER;
+    return scaled < MOST_POWER >> shift ? scaled << shift : MOST_POWER;
+}
+
+static void move_sum(int32_t *sum, int32_t *energy) {
+    fifb_add96(energy, fifb_get64(sum));
+    fifb_set64(sum, 0);
 }
 
 /* Moves the filters' sums into the interval's energies, and A's also into the step's sum. */
-static void collect(int32_t *broad) {
-    static const uint8_t sums[] = {FIFB_FILTER_A_SUM, FIFB_FILTER_C_SUM, FIFB_FILTER_Z_SUM};
-
-    fifb_set64(broad + FIFB_BROAD_STEP_SUM,
-               fifb_get64(broad + FIFB_BROAD_STEP_SUM) + fifb_get64(broad + FIFB_FILTER_A_SUM));
-    for (uint32_t weighting = A; weighting <= Z; weighting++) {
-        fifb_add96(broad + FIFB_BROAD_ENERGIES + 3 * weighting,
-                   fifb_get64(broad + sums[weighting]));
-        fifb_set64(broad + sums[weighting], 0);
-    }
+static void collect(fifb_broad *broad) {
+    fifb_set64(broad->step_sum, fifb_get64(broad->step_sum) + fifb_get64(broad->filter.a_sum));
+    move_sum(broad->filter.a_sum, broad->energies[A]);
+    move_sum(broad->filter.c_sum, broad->energies[C]);
+    move_sum(broad->filter.z_sum, broad->energies[Z]);
 }
 
 static uint32_t bin_of(uint64_t power) {
@@ -110,19 +123,17 @@ static uint32_t bin_of(uint64_t power) {
     return bin < 0 ? 0 : fifb_smaller((uint32_t)bin, FIFB_BROAD_BINS - 1);
 }
 
-void fifb_broadband_step(int32_t *broad) {
+void fifb_broadband_step(fifb_broad *broad) {
     collect(broad);
-    const uint64_t power = to_power(broad, A, fifb_get64(broad + FIFB_BROAD_STEP_SUM));
-    const uint64_t fast =
-        fifb_follow(broad + FIFB_BROAD_FAST, power, (uint32_t)broad[FIFB_BROAD_FAST_RATE]);
-    const uint32_t step = ((uint32_t *)broad)[FIFB_BROAD_STEPS]++;
-    const uint32_t bin = bin_of(fast), packed = (uint32_t)broad[FIFB_BROAD_PACKED];
+    const uint64_t power = to_power(broad, A, fifb_get64(broad->step_sum));
+    const uint64_t fast = fifb_follow(&broad->fast, power, broad->fast_rate);
+    const uint32_t step = broad->steps++, bin = bin_of(fast);
 
-    fifb_follow(broad + FIFB_BROAD_SLOW, power, (uint32_t)broad[FIFB_BROAD_SLOW_RATE]);
-    fifb_set64(broad + FIFB_BROAD_STEP_SUM, 0);
-    ((uint32_t *)broad)[histogram_at(broad) + (bin >> packed)] += bin & packed ? 0x10000 : 1;
-    if (step < (uint32_t)broad[FIFB_BROAD_TRACE]) {
-        broad[FIFB_BROAD_WORDS + step] = fifb_root(fast);
+    fifb_follow(&broad->slow, power, broad->slow_rate);
+    fifb_set64(broad->step_sum, 0);
+    histogram_of(broad)[bin >> broad->packed] += bin & broad->packed ? 0x10000 : 1;
+    if (step < broad->trace) {
+        broad->rest[step] = fifb_root(fast);
     }
 }
 
@@ -139,13 +150,12 @@ static int32_t bin_amplitude(uint32_t bin) {
 
 /* Finds the levels that Fast exceeded for 10, 50 and 90% of the steps, and clears the histogram.
  * None lies outside the extremes, so a steady level reads true. */
-static void find_percentiles(int32_t *broad, fifb_broadband *result) {
+static void find_percentiles(fifb_broad *broad, fifb_broadband *result) {
     int32_t *found[] = {&result->laf10, &result->laf50, &result->laf90};
-    uint32_t *histogram = (uint32_t *)broad + histogram_at(broad);
-    const uint32_t packed = (uint32_t)broad[FIFB_BROAD_PACKED];
-    const uint64_t steps = (uint32_t)broad[FIFB_BROAD_STEPS];
-    uint32_t bin = fifb_smaller(bin_of(fifb_get64(broad + FIFB_BROAD_FAST + FIFB_HIGHEST)) + 2,
-                                FIFB_BROAD_BINS);
+    uint32_t *histogram = histogram_of(broad);
+    const uint32_t packed = broad->packed;
+    const uint64_t steps = broad->steps;
+    uint32_t bin = fifb_smaller(bin_of(fifb_get64(broad->fast.highest)) + 2, FIFB_BROAD_BINS);
     uint32_t above = 0, next = 0;
 
     result->laf10 = result->laf50 = result->laf90 = result->laf;
@@ -165,46 +175,44 @@ static void find_percentiles(int32_t *broad, fifb_broadband *result) {
     }
 }
 
-static int32_t equivalent_level(int32_t *broad, uint32_t weighting) {
-    int32_t *energy = broad + FIFB_BROAD_ENERGIES + 3 * weighting;
-    uint64_t samples = fifb_get64(broad + FIFB_BROAD_SAMPLES);
-    uint32_t halvings = 0;
+/* The divisor must fit 24 bits, so a long interval's energy and samples are halved together. */
+static int32_t equivalent_level(fifb_broad *broad, uint32_t weighting) {
+    int32_t *energy = broad->energies[weighting];
+    uint64_t samples = fifb_get64(broad->samples);
 
     for (; samples >> 24 != 0; samples >>= 1) {
-        halvings++;
+        fifb_set64(energy, fifb_get64(energy) >> 1 | (uint64_t)(uint32_t)energy[2] << 63);
+        energy[2] = (int32_t)((uint32_t)energy[2] >> 1);
     }
-    const uint64_t mean = fifb_take_mean(energy, (uint32_t)samples) >> halvings;
+    const uint64_t mean = fifb_take_mean(energy, (uint32_t)samples);
 
-    return fifb_root(to_power(broad, weighting, mean << broad[FIFB_BROAD_STEP_BITS]));
+    return fifb_root(to_power(broad, weighting, mean << broad->step_bits));
 }
 
 /* A peak counts as if it lasted, so a sine's is 3.01 dB above its level. */
-static int32_t peak_level(const int32_t *broad, uint32_t weighting, int32_t peak) {
-    const uint64_t square = (uint64_t)((int64_t)peak * peak),
-                   most = UINT64_MAX >> broad[FIFB_BROAD_STEP_BITS];
+static int32_t peak_level(const fifb_broad *broad, uint32_t weighting, uint32_t peak) {
+    const uint64_t square = fifb_square(peak), most = UINT64_MAX >> broad->step_bits;
 
     return fifb_root(
-        to_power(broad, weighting, (square < most ? square : most) << broad[FIFB_BROAD_STEP_BITS]));
+        to_power(broad, weighting, (square < most ? square : most) << broad->step_bits));
 }
 
-void fifb_broadband_finish(int32_t *broad) {
-    fifb_broadband *result = (fifb_broadband *)(broad + FIFB_BROAD_RESULT);
+void fifb_broadband_finish(fifb_broad *broad) {
+    fifb_broadband *result = &broad->result;
 
     collect(broad);
     result->laeq = equivalent_level(broad, A);
     result->lceq = equivalent_level(broad, C);
     result->lzeq = equivalent_level(broad, Z);
-    fifb_read_weighting(broad + FIFB_BROAD_FAST, &result->laf, &result->laf_max, &result->laf_min);
-    fifb_read_weighting(broad + FIFB_BROAD_SLOW, &result->las, &result->las_max, &result->las_min);
-    result->lc_peak = peak_level(broad, C, broad[FIFB_FILTER_C_PEAK] >> 2);
-    result->lz_peak = peak_level(broad, Z, broad[FIFB_FILTER_Z_PEAK]);
+    fifb_read_weighting(&broad->fast, &result->laf, &result->laf_max, &result->laf_min);
+    fifb_read_weighting(&broad->slow, &result->las, &result->las_max, &result->las_min);
+    result->lc_peak = peak_level(broad, C, broad->filter.c_peak >> 2);
+    result->lz_peak = peak_level(broad, Z, broad->filter.z_peak);
     find_percentiles(broad, result);
-    result->overload = broad[FIFB_BROAD_OVERLOAD];
-    broad[FIFB_BROAD_DURATION] =
-        fifb_thousandths_db(fifb_get64(broad + FIFB_BROAD_SAMPLES)) - broad[FIFB_BROAD_RATE_DB];
-    for (uint32_t step = (uint32_t)broad[FIFB_BROAD_STEPS];
-         step < (uint32_t)broad[FIFB_BROAD_TRACE]; step++) {
-        broad[FIFB_BROAD_WORDS + step] = 0;
+    result->overload = (int32_t)broad->overload;
+    broad->duration = fifb_thousandths_db(fifb_get64(broad->samples)) - broad->rate_db;
+    for (uint32_t step = broad->steps; step < broad->trace; step++) {
+        broad->rest[step] = 0;
     }
     start_interval(broad);
 }

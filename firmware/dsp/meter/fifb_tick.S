@@ -8,25 +8,24 @@
  * next tick. Powers and levels have 64 bits, and rates and shares are unsigned.
  *
  * Cycles: about 80 a band. */
-#include "fifb_kernels.h"
-#include "fifb_levels.h"
+#include "fifb_band_levels.h"
 #if FIFB_ASSEMBLY
 #include "fifb_macros.h"
 
-channel    .req r0
+band       .req r0
 power_low  .req r1
 power_high .req r2
-/* r3 to r8 are scratch, and the stack has the total's channel. */
+/* r3 to r8 are scratch, and the stack has the total's band. */
 total_low  .req r9 /* half of it, so far */
 total_high .req r10
 fast_rate  .req r11
 slow_rate  .req r12
 next       .req lr /* the position after the next tick */
 
-/* Moves the level at word \at of the channel, which its highest and its lowest follow. */
+/* Moves the level at word \at of the band, which its highest and its lowest follow. */
 .macro follow name, at, rate
-    ldr     r3, [channel, #AT(\at)]
-    ldr     r4, [channel, #AT(\at + 1)]
+    ldr     r3, [band, #AT(\at)]
+    ldr     r4, [band, #AT(\at + 1)]
     subs    r5, power_low, r3
     sbc     r6, power_high, r4
     umull   r5, r7, r5, \rate
@@ -34,12 +33,12 @@ next       .req lr /* the position after the next tick */
     and     r6, \rate, r6, asr #31  /* for the sign of the difference */
     add     r4, r4, r7
     subs    r4, r4, r6
-    ldr     r5, [channel, #AT(\at + 2)]
-    ldr     r6, [channel, #AT(\at + 3)]
-    ldr     r7, [channel, #AT(\at + 4)]
-    ldr     r8, [channel, #AT(\at + 5)]
-    str     r3, [channel, #AT(\at)]
-    str     r4, [channel, #AT(\at + 1)]
+    ldr     r5, [band, #AT(\at + 2)]
+    ldr     r6, [band, #AT(\at + 3)]
+    ldr     r7, [band, #AT(\at + 4)]
+    ldr     r8, [band, #AT(\at + 5)]
+    str     r3, [band, #AT(\at)]
+    str     r4, [band, #AT(\at + 1)]
     cmp     r5, r3
     sbcs    r6, r6, r4
     blo     .Lhighest_\name
@@ -53,39 +52,39 @@ next       .req lr /* the position after the next tick */
 /* The rarer cases of that. */
 .macro extremes name, at
 .Lhighest_\name:
-    strd    r3, r4, [channel, #AT(\at + 2)]
+    strd    r3, r4, [band, #AT(\at + 2)]
     b       .Lnot_higher_\name
 .Llowest_\name:
-    strd    r3, r4, [channel, #AT(\at + 4)]
+    strd    r3, r4, [band, #AT(\at + 4)]
     b       .Lfollowed_\name
 .endm
 
-function fifb_levels_tick
+function fifb_bands_tick
     movs    r3, #AT(FIFB_BAND_WORDS)
     mla     r1, r1, r3, r0
-    adds    r1, r1, #AT(FIFB_LEVELS_WORDS)
+    adds    r1, r1, #AT(FIFB_TIMING_WORDS)
     push    {r1, r4-r11, lr}
-    ldr     r3, [r0, #AT(FIFB_LEVELS_TICK)]
-    ldr     r4, [r0, #AT(FIFB_LEVELS_TICKS)]
-    ldr     fast_rate, [r0, #AT(FIFB_LEVELS_FAST_RATE)]
-    ldr     slow_rate, [r0, #AT(FIFB_LEVELS_SLOW_RATE)]
+    ldr     r3, [r0, #AT(FIFB_TIMING_TICK)]
+    ldr     r4, [r0, #AT(FIFB_TIMING_TICKS)]
+    ldr     fast_rate, [r0, #AT(FIFB_TIMING_FAST_RATE)]
+    ldr     slow_rate, [r0, #AT(FIFB_TIMING_SLOW_RATE)]
     add     next, r2, r3
     adds    r4, r4, #1
-    str     r4, [r0, #AT(FIFB_LEVELS_TICKS)]
-    adds    channel, r0, #AT(FIFB_LEVELS_WORDS)
+    str     r4, [r0, #AT(FIFB_TIMING_TICKS)]
+    adds    band, r0, #AT(FIFB_TIMING_WORDS)
     mov     total_low, #0
     mov     total_high, #0
 
     .balign 4
 .Lband:
-    ldm     channel, {r1-r8}        /* FIFB_BAND_SUM to FIFB_BAND_ENERGY */
+    ldm     band, {r1-r8}        /* FIFB_BAND_SUM to FIFB_BAND_ENERGY */
     tst     r4, next
     umull   power_low, r4, r1, r3
     mla     power_high, r2, r3, r4
     bne     .Lheld
     movs    r3, #0
-    str     r3, [channel, #AT(FIFB_BAND_SUM)]
-    str     r3, [channel, #AT(FIFB_BAND_SUM + 1)]
+    str     r3, [band, #AT(FIFB_BAND_SUM)]
+    str     r3, [band, #AT(FIFB_BAND_SUM + 1)]
 .Lheld:
     cmp     total_high, #1 << 30
     bhs     .Lintegrate
@@ -95,22 +94,22 @@ function fifb_levels_tick
 .Lintegrate:
     adds    r6, r6, power_low
     adcs    r7, r7, power_high
-    str     r6, [channel, #AT(FIFB_BAND_ENERGY)]
-    str     r7, [channel, #AT(FIFB_BAND_ENERGY + 1)]
+    str     r6, [band, #AT(FIFB_BAND_ENERGY)]
+    str     r7, [band, #AT(FIFB_BAND_ENERGY + 1)]
     bcs     .Lcarry
 .Lcarried:
     follow  fast, FIFB_BAND_FAST, fast_rate
     follow  slow, FIFB_BAND_SLOW, slow_rate
-    adds    channel, channel, #AT(FIFB_BAND_WORDS)
+    adds    band, band, #AT(FIFB_BAND_WORDS)
     ldr     r3, [sp]
-    cmp     channel, r3
+    cmp     band, r3
     blo     .Lband
     beq     .Ltotal
     pop     {r1, r4-r11, pc}
 
 .Ltotal:
-    ldrd    r6, r7, [channel, #AT(FIFB_BAND_ENERGY)]
-    ldr     r8, [channel, #AT(FIFB_BAND_ENERGY + 2)]
+    ldrd    r6, r7, [band, #AT(FIFB_BAND_ENERGY)]
+    ldr     r8, [band, #AT(FIFB_BAND_ENERGY + 2)]
     adds    power_low, total_low, total_low
     adc     power_high, total_high, total_high
     cmp     total_high, #1 << 29
@@ -120,9 +119,9 @@ function fifb_levels_tick
     b       .Lintegrate
 .Lcarry:
     add     r8, r8, #1
-    str     r8, [channel, #AT(FIFB_BAND_ENERGY + 2)]
+    str     r8, [band, #AT(FIFB_BAND_ENERGY + 2)]
     b       .Lcarried
     extremes fast, FIFB_BAND_FAST
     extremes slow, FIFB_BAND_SLOW
-end_function fifb_levels_tick
+end_function fifb_bands_tick
 #endif

@@ -3,8 +3,8 @@
 #include "fifb_weighting.h"
 
 #if FIFB_TWINS
-FIFB_INLINE int32_t larger_magnitude(int32_t largest, uint32_t value) {
-    const int32_t magnitude = (int32_t)value ^ ((int32_t)value >> 31);
+FIFB_INLINE uint32_t larger_magnitude(uint32_t largest, uint32_t value) {
+    const uint32_t magnitude = fifb_quick_magnitude((int32_t)value);
 
     return magnitude > largest ? magnitude : largest;
 }
@@ -17,14 +17,14 @@ FIFB_INLINE uint32_t high_pass(uint32_t x, uint32_t *integral, uint32_t *carry, 
     return y;
 }
 
-FIFB_INLINE uint32_t first(int32_t *filter, const void *samples, uint32_t bytes, uint32_t count,
-                           int32_t *output) {
-    const int32_t z_rate = filter[FIFB_FILTER_Z_RATE], c_rate = filter[FIFB_FILTER_C_RATE];
-    uint32_t *stored = (uint32_t *)filter + FIFB_FILTER_INTEGRALS;
+FIFB_INLINE uint32_t first(fifb_weighting_filter *filter, const void *samples, uint32_t bytes,
+                           uint32_t count, int32_t *output) {
+    const int32_t z_rate = filter->z_rate, c_rate = filter->c_rate;
+    uint32_t *stored = filter->integrals;
     uint32_t integrals[3] = {stored[0], stored[1], stored[2]};
-    uint32_t carry = (uint32_t)filter[FIFB_FILTER_CARRY], overload = 0;
-    uint64_t sum = fifb_get64(filter + FIFB_FILTER_Z_SUM);
-    int32_t peak = filter[FIFB_FILTER_Z_PEAK];
+    uint32_t carry = filter->carry, overload = 0;
+    uint64_t sum = fifb_get64(filter->z_sum);
+    uint32_t peak = filter->z_peak;
 
     for (uint32_t n = 0; n < count; n++) {
         const int32_t x = bytes == 2 ? ((const int16_t *)samples)[n] * (int32_t)65536
@@ -39,31 +39,31 @@ FIFB_INLINE uint32_t first(int32_t *filter, const void *samples, uint32_t bytes,
                                        integrals + 2, &carry, c_rate);
     }
     stored[0] = integrals[0], stored[1] = integrals[1], stored[2] = integrals[2];
-    filter[FIFB_FILTER_CARRY] = (int32_t)carry;
-    filter[FIFB_FILTER_Z_PEAK] = peak;
-    fifb_set64(filter + FIFB_FILTER_Z_SUM, sum);
+    filter->carry = carry;
+    filter->z_peak = peak;
+    fifb_set64(filter->z_sum, sum);
     return overload;
 }
 
-FIFB_TWIN uint32_t fifb_weigh_first16(int32_t *filter, const int16_t *samples, uint32_t count,
-                                      int32_t *output) {
+FIFB_TWIN uint32_t fifb_weigh_first16(fifb_weighting_filter *filter, const int16_t *samples,
+                                      uint32_t count, int32_t *output) {
     return first(filter, samples, sizeof *samples, count, output);
 }
 
-FIFB_TWIN uint32_t fifb_weigh_first32(int32_t *filter, const int32_t *samples, uint32_t count,
-                                      int32_t *output) {
+FIFB_TWIN uint32_t fifb_weigh_first32(fifb_weighting_filter *filter, const int32_t *samples,
+                                      uint32_t count, int32_t *output) {
     return first(filter, samples, sizeof *samples, count, output);
 }
 
-FIFB_TWIN void fifb_weigh_second(int32_t *filter, const int32_t *samples, uint32_t count) {
-    const fifb_factor zeros = fifb_factor_of(filter[FIFB_FILTER_PAIRS]);
-    const fifb_factor poles = fifb_factor_of(filter[FIFB_FILTER_PAIRS + 1]);
-    const int32_t rates = filter[FIFB_FILTER_PAIRS + 2];
-    uint32_t *memory = (uint32_t *)filter + FIFB_FILTER_MEMORY;
+FIFB_TWIN void fifb_weigh_second(fifb_weighting_filter *filter, const int32_t *samples,
+                                 uint32_t count) {
+    const fifb_factor zeros = fifb_factor_of(filter->pairs[0]);
+    const fifb_factor poles = fifb_factor_of(filter->pairs[1]);
+    const int32_t rates = filter->pairs[2];
+    uint32_t *memory = filter->memory;
     uint32_t partial = memory[0], c = memory[1], lower = memory[2], upper = memory[3];
-    uint64_t c_sum = fifb_get64(filter + FIFB_FILTER_C_SUM),
-             a_sum = fifb_get64(filter + FIFB_FILTER_A_SUM);
-    int32_t peak = filter[FIFB_FILTER_C_PEAK];
+    uint64_t c_sum = fifb_get64(filter->c_sum), a_sum = fifb_get64(filter->a_sum);
+    uint32_t peak = filter->c_peak;
 
     for (uint32_t n = 0; n < count; n++) {
         const fifb_factor x = fifb_factor_of(samples[n]);
@@ -82,8 +82,8 @@ FIFB_TWIN void fifb_weigh_second(int32_t *filter, const int32_t *samples, uint32
         a_sum += fifb_square(a);
     }
     memory[0] = partial, memory[1] = c, memory[2] = lower, memory[3] = upper;
-    filter[FIFB_FILTER_C_PEAK] = peak;
-    fifb_set64(filter + FIFB_FILTER_C_SUM, c_sum);
-    fifb_set64(filter + FIFB_FILTER_A_SUM, a_sum);
+    filter->c_peak = peak;
+    fifb_set64(filter->c_sum, c_sum);
+    fifb_set64(filter->a_sum, a_sum);
 }
 #endif

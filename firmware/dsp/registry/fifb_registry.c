@@ -14,11 +14,10 @@ PROGRAMS(DECLARE)
 const fifb_program *fifb_program_for(const int32_t *table, uint32_t words) {
     static const fifb_program *const programs[] = {PROGRAMS(POINT_TO)};
 
-    if (words <= FIFB_HEAD_KERNEL || (uint32_t)table[FIFB_HEAD_KERNEL] >= 32) {
-        return NULL;
-    }
-    for (size_t i = 0; i < sizeof programs / sizeof *programs; i++) {
-        if (programs[i]->kernels >> table[FIFB_HEAD_KERNEL] & 1) {
+    const uint32_t kernel = (uint32_t)fifb_kernel_of(table, words);
+
+    for (size_t i = 0; kernel < 32 && i < sizeof programs / sizeof *programs; i++) {
+        if (programs[i]->kernels >> kernel & 1) {
             return programs[i];
         }
     }

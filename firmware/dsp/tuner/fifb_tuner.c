@@ -9,54 +9,58 @@
 #define QUIETEST_BITS 18 /* a partial 108 dB under full scale is too near the round-off */
 #define ALIAS_BITS 8     /* and one 48 dB under the input's swing may be a decimator's alias */
 
-static fifb_tuner_parts parts_of(int32_t *table) {
+static const fifb_tuner_settings *settings_of(const fifb_staged *table) {
+    return (const fifb_tuner_settings *)(table->tiers + table->tier_count);
+}
+
+static fifb_tuner_parts parts_of(const fifb_tuner *tuner) {
     fifb_tuner_parts parts;
 
-    parts.table = table;
-    parts.settings = table + fifb_cascade_own(table);
-    parts.bands = (uint32_t)table[FIFB_HEAD_BANDS];
-    parts.history_words = (uint32_t)1 << parts.settings[FIFB_TUNER_HISTORY_BITS];
-    parts.keys = parts.settings + FIFB_TUNER_WORDS;
-    parts.magnitudes = (uint32_t *)table + (parts.keys - table) + parts.bands * FIFB_KEY_WORDS;
+    parts.table = (fifb_staged *)tuner->table;
+    parts.settings = settings_of(parts.table);
+    parts.bands = parts.table->head.bands;
+    parts.history_words = (uint32_t)1 << parts.settings->history_bits;
+    parts.keys = (const fifb_key *)(parts.settings + 1);
+    parts.magnitudes = (uint32_t *)(parts.keys + parts.bands);
     parts.workspace = (int32_t *)parts.magnitudes + parts.bands + 1;
     parts.histories = parts.workspace + 2 * parts.history_words;
     return parts;
 }
 
 /* The words after the records: the magnitudes, the workspace and the histories. */
-static uint32_t working_words(const int32_t *table, int32_t history_bits) {
-    const int32_t *level = table + FIFB_STAGED_HEAD_WORDS;
+static uint32_t working_words(const fifb_staged *table) {
     uint32_t rings = 2;
 
-    for (int32_t n = 0; n < table[FIFB_STAGED_LEVELS]; n++, level += FIFB_LEVEL_WORDS) {
-        rings += level[FIFB_LEVEL_BANDS] != 0;
+    for (uint32_t n = 0; n < table->tier_count; n++) {
+        rings += table->tiers[n].bands != 0;
     }
-    return (uint32_t)table[FIFB_HEAD_BANDS] + 1 + (rings << history_bits);
+    return table->head.bands + 1 + (rings << settings_of(table)->history_bits);
 }
 
-static fifb_status check(const int32_t *table, uint32_t words) {
-    const fifb_status status = fifb_cascade_check_head(table, words, FIFB_KERNEL_TUNER);
+static fifb_status check(const int32_t *start, uint32_t words) {
+    const fifb_status status = fifb_cascade_check_head(start, words, FIFB_KERNEL_TUNER);
 
     if (status != FIFB_OK) {
         return status;
     }
     /* The buffers, which have been shown to fit, are longer than the settings. */
-    const int32_t *settings = table + fifb_cascade_own(table);
-    const uint32_t bands = (uint32_t)table[FIFB_HEAD_BANDS], hop = (uint32_t)table[FIFB_HEAD_HOP];
-    const int32_t history_bits = settings[FIFB_TUNER_HISTORY_BITS];
+    const fifb_staged *table = (const fifb_staged *)start;
+    const fifb_tuner_settings *settings = settings_of(table);
+    const uint32_t bands = table->head.bands, hop = table->head.hop;
 
-    if (!fifb_within(history_bits, FIFB_TUNER_LEAST_HISTORY_BITS, FIFB_TUNER_MOST_HISTORY_BITS) ||
-        (hop & (hop - 1)) != 0 || !fifb_within((int32_t)hop, SWING_SAMPLES, FIFB_MAX_HOP)) {
+    if (!fifb_within(settings->history_bits, FIFB_TUNER_LEAST_HISTORY_BITS,
+                     FIFB_TUNER_MOST_HISTORY_BITS) ||
+        !fifb_is_power_of_two(hop) || !fifb_within(hop, SWING_SAMPLES, FIFB_MAX_HOP) ||
+        fifb_cascade_chunk(table) != FIFB_STAGED_CHUNK) { /* `remember` needs a whole span */
         return FIFB_BAD_SHAPE;
     }
-    if (!fifb_within(settings[FIFB_TUNER_OFFSET_SHIFT], 2, 30) ||
-        !fifb_within(settings[FIFB_TUNER_FIRST_NOTE], 1, HIGHEST_MIDI_NOTE - (int32_t)bands) ||
-        table[FIFB_HEAD_OUTPUT_BITS] != 30 - table[FIFB_STAGED_INPUT_SHIFT]) {
+    if (!fifb_within(settings->offset_shift, 2, 30) ||
+        !fifb_within(settings->first_note, 1, HIGHEST_MIDI_NOTE - (int32_t)bands) ||
+        table->head.output_bits != 30 - table->input_shift) {
         return FIFB_BAD_RANGE;
     }
-    const uint32_t own =
-        FIFB_TUNER_WORDS + bands * FIFB_KEY_WORDS + working_words(table, history_bits);
-    const fifb_cascade_shape shape = {own, 0, 1, 0, bands};
+    const uint32_t own = FIFB_WORDS_OF(*settings) + bands * FIFB_WORDS_OF(fifb_key);
+    const fifb_cascade_shape shape = {own + working_words(table), 0, 1, 0, bands};
 
     return fifb_cascade_check(table, &shape);
 }
@@ -72,33 +76,32 @@ fifb_status fifb_tuner_init(fifb_tuner *tuner, int32_t *table, uint32_t words) {
 }
 
 void fifb_tuner_reset(fifb_tuner *tuner) {
-    const fifb_tuner_parts parts = parts_of(tuner->table);
+    const fifb_tuner_parts parts = parts_of(tuner);
 
     fifb_cascade_reset(parts.table);
-    fifb_clear((int32_t *)parts.magnitudes,
-               working_words(parts.table, parts.settings[FIFB_TUNER_HISTORY_BITS]));
-    tuner->until_frame = (uint32_t)parts.table[FIFB_HEAD_HOP];
+    fifb_clear(parts.magnitudes, working_words(parts.table));
+    tuner->until_frame = parts.table->head.hop;
     tuner->saturations = tuner->started = tuner->credit = tuner->missed = 0;
     tuner->step = tuner->weight = 0;
     tuner->offset = tuner->place = 0;
 }
 
 uint32_t fifb_tuner_frames(const fifb_tuner *tuner, uint32_t count) {
-    return fifb_frames_in(count, tuner->until_frame, (uint32_t)tuner->table[FIFB_HEAD_HOP]);
+    return fifb_frames_in(count, tuner->until_frame, fifb_head_of(tuner->table)->hop);
 }
 
 /* The output is at half the input's scale, so that it cannot wrap. The filter starts as if the
  * first sample had always been there, so a bias makes no step. */
 static void remove_offset(fifb_tuner *tuner, fifb_samples samples, int32_t shift, int32_t *output) {
-    int32_t filter[2] = {tuner->started ? tuner->offset : fifb_sample_at(samples, 0) >> 1,
-                         (int32_t)1 << (32 - shift)};
+    fifb_offset_filter filter = {tuner->started ? tuner->offset : fifb_sample_at(samples, 0) >> 1,
+                                 (int32_t)1 << (32 - shift)};
 
     if (samples.bytes == sizeof(int16_t)) {
-        fifb_remove_offset16(samples.next, samples.count, output, filter);
+        fifb_remove_offset16(samples.next, samples.count, output, &filter);
     } else {
-        fifb_remove_offset32(samples.next, samples.count, output, filter);
+        fifb_remove_offset32(samples.next, samples.count, output, &filter);
     }
-    tuner->offset = filter[0];
+    tuner->offset = filter.offset;
     tuner->started = 1;
 }
 
@@ -113,19 +116,18 @@ static inline void copy_block(const int32_t *from, int32_t *to) {
 }
 
 /* Copies to the histories the whole blocks that the last `span` samples have completed. They lie
- * side by side both in a level's buffer and in its ring, since the span is a power of two. */
+ * side by side both in a tier's buffer and in its ring, since the span is a power of two. */
 static void remember(const fifb_tuner_parts *parts, uint32_t span) {
-    const uint32_t before =
-        ((uint32_t)parts->table[FIFB_STAGED_POSITION] - span) & FIFB_POSITION_MASK;
+    const uint32_t before = (parts->table->position - span) & FIFB_POSITION_MASK;
     int32_t *history = parts->histories;
 
-    for (uint32_t number = (uint32_t)parts->table[FIFB_STAGED_LEVELS]; number-- > 0;) {
-        int32_t *level = fifb_cascade_level(parts->table, number);
+    for (uint32_t number = parts->table->tier_count; number-- > 0;) {
+        const fifb_tier *tier = parts->table->tiers + number;
 
-        if (level[FIFB_LEVEL_BANDS] != 0) {
+        if (tier->bands != 0) {
             const uint32_t start = (before >> number) / FIFB_STAGE_BLOCK,
                            end = ((before + span) >> number) / FIFB_STAGE_BLOCK;
-            const int32_t *from = fifb_level_block(level, start);
+            const int32_t *from = fifb_tier_block(tier, start);
             int32_t *to = history + (start * FIFB_STAGE_BLOCK & (parts->history_words - 1));
 
             for (uint32_t left = end - start; left > 0; left--) {
@@ -139,7 +141,7 @@ static void remember(const fifb_tuner_parts *parts, uint32_t span) {
 
 /* The least amplitude that a note may have. `latest` are the frame's last samples, whose swing
  * shows any loud sound above the bank's range. */
-static uint32_t least_amplitude(const int32_t *table, const int32_t *latest) {
+static uint32_t least_amplitude(const fifb_staged *table, const int32_t *latest) {
     int32_t lowest = latest[0], highest = latest[0];
 
     for (uint32_t i = 1; i < SWING_SAMPLES; i++) {
@@ -148,15 +150,14 @@ static uint32_t least_amplitude(const int32_t *table, const int32_t *latest) {
     }
     const uint32_t half_swing = ((uint32_t)highest - (uint32_t)lowest) / 2;
 
-    return (half_swing >> table[FIFB_STAGED_INPUT_SHIFT] >> ALIAS_BITS) +
-           ((uint32_t)1 << table[FIFB_HEAD_OUTPUT_BITS] >> QUIETEST_BITS);
+    return (half_swing >> table->input_shift >> ALIAS_BITS) +
+           ((uint32_t)1 << table->head.output_bits >> QUIETEST_BITS);
 }
 
 /* The input is gathered in the workspace, in spans that end where a chunk or a frame does. */
 static uint32_t process(fifb_tuner *tuner, fifb_samples samples, fifb_pitch *frames) {
-    const fifb_tuner_parts parts = parts_of(tuner->table);
-    const uint32_t hop = (uint32_t)parts.table[FIFB_HEAD_HOP],
-                   span = fifb_smaller(hop, FIFB_STAGED_CHUNK);
+    const fifb_tuner_parts parts = parts_of(tuner);
+    const uint32_t hop = parts.table->head.hop, span = fifb_smaller(hop, FIFB_STAGED_CHUNK);
     uint32_t written = 0;
 
     while (samples.count > 0) {
@@ -164,7 +165,7 @@ static uint32_t process(fifb_tuner *tuner, fifb_samples samples, fifb_pitch *fra
         const fifb_samples piece = fifb_take(&samples, span - at);
         fifb_samples filtered = fifb_samples32(parts.workspace + at, piece.count);
 
-        remove_offset(tuner, piece, parts.settings[FIFB_TUNER_OFFSET_SHIFT], parts.workspace + at);
+        remove_offset(tuner, piece, parts.settings->offset_shift, parts.workspace + at);
         while (filtered.count > 0) {
             fifb_cascade_run(parts.table, &filtered, filtered.count);
         }
@@ -209,7 +210,7 @@ char *fifb_note_name(int32_t note, char name[FIFB_NOTE_NAME_BYTES]) {
         if (octave < 0) {
             *next++ = '-';
         }
-        *next++ = (char)('0' + fifb_size_of(octave));
+        *next++ = (char)('0' + fifb_magnitude(octave));
     } else {
         *next++ = '-';
     }
@@ -219,7 +220,7 @@ char *fifb_note_name(int32_t note, char name[FIFB_NOTE_NAME_BYTES]) {
 
 static uint32_t frame_words(const int32_t *table) {
     (void)table;
-    return sizeof(fifb_pitch) / sizeof(int32_t);
+    return FIFB_WORDS_OF(fifb_pitch);
 }
 
 FIFB_PROGRAM(fifb_tuner_program, fifb_tuner, (uint32_t)1 << FIFB_KERNEL_TUNER, fifb_tuner_init,

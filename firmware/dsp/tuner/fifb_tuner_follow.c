@@ -16,8 +16,10 @@
 #define FULL_CREDIT 32  /* for one conclusive reading */
 #define ESTABLISHED (3 * FULL_CREDIT)
 #define MOST_MISSES 3
-#define HALF_SEMITONE 5000      /* in hundredths of a cent */
-#define SEMITONE 255392046u     /* 2^(1/12) - 1, in 2^-32 */
+#define RUNNER_UP 3         /* tenths of a refuted note's score, which the next needs to be tried */
+#define KEPT_WEIGHT 5       /* eighths of the earlier readings' weight that each new one leaves */
+#define HALF_SEMITONE 5000  /* in hundredths of a cent */
+#define SEMITONE 255392046u /* 2^(1/12) - 1, in 2^-32 */
 #define QUARTER_TONE 125852148u /* 2^(1/24) - 1, in 2^-32 */
 
 /* A candidate's clean partials, by harmonic number less 1. Any other has a contrast of 0. */
@@ -73,8 +75,8 @@ static bool belongs(const fifb_tuner_parts *parts, int32_t place, const evidence
     const uint32_t main_number = seen->main_number;
     const fifb_partial *strongest = seen->partials + main_number - 1;
     const int32_t sharp = excess(partial->step / number, strongest->step / main_number);
-    const uint32_t squares = fifb_size_of((int32_t)(number * number - main_number * main_number));
-    const uint32_t stretch = squares * fifb_key_near(parts, place, FIFB_KEY_STIFFNESS);
+    const uint32_t squares = fifb_magnitude((int32_t)(number * number - main_number * main_number));
+    const uint32_t stretch = squares * fifb_key_near(parts, place)->stiffness;
 
     return partial->contrast > CLEAN && partial->amplitude > strongest->amplitude / FAINTEST &&
            fifb_within(number > main_number ? sharp : -sharp, -MISTUNING,
@@ -112,7 +114,7 @@ static const fifb_candidate *examine(const fifb_tuner_parts *parts, const fifb_p
         if (partial.contrast <= MAIN_CLEAN || partial.amplitude < least) {
             /* A note that is just starting must not lose to one of its own harmonics. */
             refuted |= partial.swelling ? note->peaks : (uint32_t)1 << peak;
-            least_score = note->score / 10 * 3;
+            least_score = note->score / 10 * RUNNER_UP;
             continue;
         }
         seen->partials[number - 1] = partial;
@@ -166,8 +168,8 @@ static reading first_partial(const evidence *seen) {
     return (reading){0, step, 0, low->contrast * low->contrast / 256, !low->swelling};
 }
 
-/* A reading is conclusive by its main partial's contrast, times each other's over CLEAN. Any other
- * earns what its window has that the last one had not, so noise must deceive three windows. */
+/* A reading is conclusive by its main partial's contrast, times each other's over CLEAN. A weak
+ * reading counts only for its new samples, so a note needs three independent windows. */
 static uint32_t credit_for(const evidence *seen, uint32_t hop) {
     const fifb_partial *strongest = seen->partials + seen->main_number - 1;
     uint32_t product = CLEAN;
@@ -202,31 +204,31 @@ static reading read_note(const fifb_tuner_parts *parts, int32_t held, uint32_t l
     /* If only every second harmonic is clean, for example, the note is an octave higher. */
     now.place = note->place + fifb_harmonic_distance(seen.divisor);
     now.amplitude = seen.partials[seen.main_number - 1].amplitude;
-    now.credit = now.credit ? credit_for(&seen, (uint32_t)parts->table[FIFB_HEAD_HOP]) : 0;
+    now.credit = now.credit ? credit_for(&seen, parts->table->head.hop) : 0;
     return now;
 }
 
 static fifb_pitch name_note(const fifb_tuner *tuner, const fifb_tuner_parts *parts,
                             uint32_t amplitude) {
     const uint32_t step = tuner->step;
-    const int32_t *settings = parts->settings;
+    const fifb_tuner_settings *settings = parts->settings;
     uint32_t center = 0;
 
     /* The search starts a little under the note, and its last key has no band. */
     for (uint32_t band = fifb_band_near(parts, tuner->place - 2 * FIFB_SEMITONE);
          band <= parts->bands; band++) {
-        center = band < parts->bands ? (uint32_t)parts->keys[band * FIFB_KEY_WORDS + FIFB_KEY_STEP]
+        center = band < parts->bands ? parts->keys[band].step
                                      : center + (uint32_t)((uint64_t)center * SEMITONE >> 32);
         if (step <= center + (uint32_t)((uint64_t)center * QUARTER_TONE >> 32)) {
             /* ln(a / b) is 2 (a - b) / (a + b), here to 0.004 cent. The factor is 240000 / ln 2. */
             const uint32_t gap = step < center ? center - step : step - center;
             const uint32_t ratio = fifb_quotient((uint64_t)gap << 6, (uint64_t)step + center);
             int32_t size = (int32_t)(((uint64_t)ratio * 346247 + 0x200000) >> 22);
-            const int32_t note = settings[FIFB_TUNER_FIRST_NOTE] + (int32_t)band;
-            const uint64_t millihertz = (uint64_t)step * (uint32_t)settings[FIFB_TUNER_RATE];
+            const int32_t note = settings->first_note + (int32_t)band;
+            const uint64_t millihertz = (uint64_t)step * settings->rate;
 
-            if (size > HALF_SEMITONE + 1 || !fifb_within(note, settings[FIFB_TUNER_LOWEST_NOTE],
-                                                         settings[FIFB_TUNER_HIGHEST_NOTE])) {
+            if (size > HALF_SEMITONE + 1 ||
+                !fifb_within(note, settings->lowest_note, settings->highest_note)) {
                 break;
             }
             size -= size > HALF_SEMITONE; /* which only rounding can have done */
@@ -246,7 +248,7 @@ fifb_pitch fifb_tuner_follow(fifb_tuner *tuner, const fifb_tuner_parts *parts, u
     if (now.weight != 0 && tuner->weight != 0 &&
         fifb_within(excess(now.step, tuner->step), -drift, drift)) {
         /* The weight is the contrast squared, so a beat's null moves the mean little. */
-        tuner->weight = tuner->weight * 5 / 8 + now.weight;
+        tuner->weight = tuner->weight * KEPT_WEIGHT / 8 + now.weight;
         tuner->step += (uint32_t)((int64_t)(int32_t)(now.step - tuner->step) *
                                       (int32_t)fifb_quotient(now.weight, tuner->weight) >>
                                   16);

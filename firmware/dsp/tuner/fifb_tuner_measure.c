@@ -7,6 +7,7 @@
  * amplitude grows by 16 Re(Y / X) nepers across the window.
  *
  * Both windows are symmetrical, so the samples are folded about the middle into pairs. */
+#include "fifb_sines.h"
 #include "fifb_tuner_parts.h"
 
 #define NOTE_PERIODS 12    /* the fewest in a window, which parts the note's harmonics */
@@ -18,6 +19,7 @@
 #define SIDE_BINS 8 /* from a partial to the two looks beside it, unless a harmonic is nearer */
 #define MOST_BINS 2 /* a partial that is further than this from its peak is not there */
 #define MOST_CONTRAST (1024 * FIFB_CONTRAST_ONE)
+#define SWELLING 32 /* a partial swells if Re(Y / X) is over one in this */
 #define ONE 0x10000 /* Q16 */
 
 uint32_t fifb_quotient(uint64_t top, uint64_t bottom) {
@@ -40,38 +42,22 @@ uint32_t fifb_quotient(uint64_t top, uint64_t bottom) {
     return high << 16 | middle << 8 | ((rest % divisor << 8) % divisor << 8) / divisor;
 }
 
-/* The high word of a product, as by SMMUL. */
-static inline int32_t high(int32_t a, int32_t b) { return (int32_t)((int64_t)a * b >> 32); }
-
-/* The cosine of an angle in 2^-32 of a turn, in Q30, good to 2e-7: a series for the sine. */
-static int32_t cosine(uint32_t angle) {
-    const int32_t x = (int32_t)(0x40000000u - fifb_size_of((int32_t)angle)); /* quarters, Q30 */
-    const int32_t square = high(x, x) * 4;
-    int32_t sum = -3864;
-
-    sum = 172272 + high(sum, square) * 4;
-    sum = -5026995 + high(sum, square) * 4;
-    sum = 85569306 + high(sum, square) * 4;
-    sum = -693598668 + high(sum, square) * 4;
-    return high(1686629713 + high(sum, square) * 4, x) * 4;
-}
-
-static int32_t cosine_q31(uint32_t angle) { return (int32_t)(2 * (uint32_t)cosine(angle)); }
+static int32_t cosine_q31(uint32_t angle) { return (int32_t)(2 * (uint32_t)fifb_cosine(angle)); }
 
 /* Ends series A (0) or B (1), given the cosine and minus the sine of half its step, in Q30. The
  * result is -1/2 of the transform about the window's middle. */
-static fifb_complex transform(const int32_t *job, uint32_t series, int32_t cosine_q30,
+static fifb_complex transform(const fifb_series_job *job, uint32_t series, int32_t cosine_q30,
                               int32_t minus_sine) {
-    const uint32_t *sums = (const uint32_t *)job + FIFB_SERIES_SUMS + 4 * series;
+    const uint32_t *re = job->sums[2 * series], *im = job->sums[2 * series + 1];
 
-    return (fifb_complex){fifb_multiply((int32_t)(sums[1] - sums[0]), cosine_q30),
-                          fifb_multiply((int32_t)(sums[3] + sums[2]), minus_sine)};
+    return (fifb_complex){fifb_times_rounded((int32_t)(re[1] - re[0]), cosine_q30, 32),
+                          fifb_times_rounded((int32_t)(im[1] + im[0]), minus_sine, 32)};
 }
 
 /* The power of that, for which the series' own cosine is enough. */
-static uint64_t power_of(const int32_t *job, uint32_t series) {
+static uint64_t power_of(const fifb_series_job *job, uint32_t series) {
     const fifb_complex whole = transform(job, series, 0x40000000, 0x40000000);
-    const uint32_t share = (uint32_t)job[FIFB_SERIES_COSINES + series] ^ 0x80000000u; /* cos^2 */
+    const uint32_t share = (uint32_t)job->cosines[series] ^ 0x80000000u; /* cos^2 */
 
     return fifb_scale_power((uint64_t)((int64_t)whole.re * whole.re), share) +
            fifb_scale_power((uint64_t)((int64_t)whole.im * whole.im), ~share);
@@ -82,18 +68,18 @@ static uint64_t power_of(const int32_t *job, uint32_t series) {
 static uint32_t shift_for(const fifb_tuner_parts *parts, uint32_t sizes) {
     uint32_t shift = 0;
 
-    for (sizes >>= 35 - 2 * parts->settings[FIFB_TUNER_HISTORY_BITS]; sizes != 0; sizes >>= 1) {
+    for (sizes >>= 35 - 2 * parts->settings->history_bits; sizes != 0; sizes >>= 1) {
         shift++;
     }
     return shift;
 }
 
-/* Finds the history of a band's stage, and returns the number of its level. */
+/* Finds the history of a band's stage, and returns the number of its tier. */
 static uint32_t locate(const fifb_tuner_parts *parts, uint32_t band, const int32_t **history) {
-    uint32_t number = (uint32_t)parts->table[FIFB_STAGED_LEVELS] - 1;
+    uint32_t number = parts->table->tier_count - 1;
 
     for (*history = parts->histories;; number--) {
-        const uint32_t own = (uint32_t)fifb_cascade_level(parts->table, number)[FIFB_LEVEL_BANDS];
+        const uint32_t own = parts->table->tiers[number].bands;
 
         if (band < own) {
             return number;
@@ -103,14 +89,14 @@ static uint32_t locate(const fifb_tuner_parts *parts, uint32_t band, const int32
     }
 }
 
-/* The pairs in a window, a multiple of FIFB_PAIRS_AT_ONCE. `step` is for each of the level's
+/* The pairs in a window, a multiple of FIFB_PAIRS_AT_ONCE. `step` is for each of the tier's
  * samples. */
-static uint32_t pairs_for(const fifb_tuner_parts *parts, uint32_t level, uint32_t step,
+static uint32_t pairs_for(const fifb_tuner_parts *parts, uint32_t tier, uint32_t step,
                           uint32_t number) {
     const uint32_t period = UINT32_MAX / (step >> 8 | 1); /* Q8 */
     const uint32_t periods =
         PARTING_PERIODS * number > PARTIAL_PERIODS ? PARTING_PERIODS * number : PARTIAL_PERIODS;
-    const uint32_t usual = (uint32_t)parts->settings[FIFB_TUNER_WINDOW] >> level,
+    const uint32_t usual = parts->settings->window >> tier,
                    least = NOTE_PERIODS * number * period >> 8;
     const uint32_t most = fifb_smaller(periods * period >> 8, parts->history_words);
     const uint32_t pairs =
@@ -122,39 +108,39 @@ static uint32_t pairs_for(const fifb_tuner_parts *parts, uint32_t level, uint32_
 
 fifb_partial fifb_tuner_measure(const fifb_tuner_parts *parts, int32_t place, uint32_t number) {
     const int32_t *history;
-    const uint32_t band = fifb_band_near(parts, place),
-                   center = fifb_key_near(parts, place, FIFB_KEY_STEP);
+    const uint32_t band = fifb_band_near(parts, place), center = fifb_key_near(parts, place)->step;
     const int32_t lean = (place - (int32_t)band * FIFB_SEMITONE) * 969090; /* ln 2 / 12 of it */
-    uint32_t level = locate(parts, band, &history);
-    uint32_t start = (center + (uint32_t)high((int32_t)center, lean + high(lean, lean) / 2))
-                     << level;
-    uint32_t count = pairs_for(parts, level, start, number);
+    uint32_t tier = locate(parts, band, &history);
+    uint32_t start =
+        (center + (uint32_t)fifb_times((int32_t)center, lean + fifb_times(lean, lean, 32) / 2, 32))
+        << tier;
+    uint32_t count = pairs_for(parts, tier, start, number);
 
     /* A short window cannot part a partial high in its stage from aliases. */
-    if (start > CROWDED && count < FEW_PAIRS && level > 0 &&
-        fifb_cascade_level(parts->table, level - 1)[FIFB_LEVEL_BANDS] != 0) {
+    if (start > CROWDED && count < FEW_PAIRS && tier > 0 &&
+        parts->table->tiers[tier - 1].bands != 0) {
         history += parts->history_words;
         start /= 2;
-        count = pairs_for(parts, --level, start, number);
+        count = pairs_for(parts, --tier, start, number);
     }
-    const uint32_t end = ((uint32_t)parts->table[FIFB_STAGED_POSITION] >> level) /
-                         FIFB_STAGE_BLOCK * FIFB_STAGE_BLOCK;
+    const uint32_t end = (parts->table->position >> tier) / FIFB_STAGE_BLOCK * FIFB_STAGE_BLOCK;
     const uint32_t sizes =
         fifb_fold(history, parts->history_words - 1, end, count, parts->workspace);
     const uint32_t shift = shift_for(parts, sizes);
-    int32_t job[FIFB_SERIES_WORDS];
+    fifb_series_job job;
 
-    job[FIFB_SERIES_GAIN] = INT32_MAX >> shift;
-    job[FIFB_SERIES_COSINES] = job[FIFB_SERIES_COSINES + 1] = cosine_q31(start);
-    fifb_sum_both_windows(parts->workspace, count, job);
-    const int32_t half_cosine = cosine(start / 2), minus_sine = cosine(start / 2 + 0x40000000u);
-    const fifb_complex x = transform(job, 0, half_cosine, minus_sine),
-                       y = transform(job, 1, half_cosine, minus_sine);
+    job.gain = INT32_MAX >> shift;
+    job.cosines[0] = job.cosines[1] = cosine_q31(start);
+    fifb_sum_both_windows(parts->workspace, count, &job);
+    const int32_t half_cosine = fifb_cosine(start / 2),
+                  minus_sine = fifb_cosine(start / 2 + FIFB_QUARTER_TURN);
+    const fifb_complex x = transform(&job, 0, half_cosine, minus_sine),
+                       y = transform(&job, 1, half_cosine, minus_sine);
     const int64_t cross = (int64_t)y.im * x.re - (int64_t)y.re * x.im;
-    const uint64_t power = power_of(job, 0);
+    const uint64_t power = power_of(&job, 0);
     const uint32_t ratio = fifb_quotient((uint64_t)(cross < 0 ? -cross : cross), power);
     const uint32_t bins = (uint32_t)((uint64_t)ratio * 166886 >> 16); /* times 8 / pi, in Q16 */
-    fifb_partial found = {0, 0, 0, 0, 2 * count << level};
+    fifb_partial found = {0, 0, 0, 0, 2 * count << tier};
 
     if (bins > MOST_BINS * ONE) {
         return found;
@@ -163,17 +149,17 @@ fifb_partial fifb_tuner_measure(const fifb_tuner_parts *parts, int32_t place, ui
     const uint32_t step = cross < 0 ? start - turn : start + turn;
     const uint32_t apart = fifb_smaller(step / number / 2, SIDE_BINS * bin);
 
-    job[FIFB_SERIES_COSINES] = cosine_q31(step - apart);
-    job[FIFB_SERIES_COSINES + 1] = cosine_q31(step + apart);
-    fifb_sum_plain_twice(parts->workspace, count, job);
-    const uint64_t sides = power_of(job, 0) + power_of(job, 1);
+    job.cosines[0] = cosine_q31(step - apart);
+    job.cosines[1] = cosine_q31(step + apart);
+    fifb_sum_plain_twice(parts->workspace, count, &job);
+    const uint64_t sides = power_of(&job, 0) + power_of(&job, 1);
     /* Off its middle, the window's response falls about as exp(-(pi bins)^2 / 22). */
     const uint32_t fall = (uint32_t)((uint64_t)bins * bins >> 16) * 919 >> 11;
     const uint32_t gain = ONE + fall + (uint32_t)((uint64_t)fall * fall >> 17);
     const uint64_t size = (uint64_t)(uint32_t)fifb_root(power) * gain >> 16;
 
-    found.swelling = (int64_t)y.re * x.re + (int64_t)y.im * x.im > (int64_t)(power / 32);
-    found.step = step >> level;
+    found.swelling = (int64_t)y.re * x.re + (int64_t)y.im * x.im > (int64_t)(power / SWELLING);
+    found.step = step >> tier;
     /* A tone of amplitude 1 gives 128/315, the window's mean, for each pair, over 2. */
     found.amplitude = (uint32_t)(size * (315 * ONE / 64 / count) << shift >> 16);
     found.contrast =

@@ -1,39 +1,22 @@
 /* The tuner's table, and what its files share. docs/tuner.md gives the method.
  *
- * The table is a staged one (fifb_stages.h) with a band for each key. Its own words are:
+ * The table is a staged one (fifb_tiers.h) with a band for each key. Its own words are:
  *
  *   the settings
  *   a record for each band
  *   each band's smoothed magnitude, and a zero
  *   the workspace, as long as two histories
- *   for each level that has bands, the slowest first, a history: a ring of its latest samples
+ *   for each tier that has bands, the slowest first, a history: a ring of its latest samples
  *
  * A "step" is a frequency in 2^-32 of a turn for each input sample. A "place" is a frequency in
  * FIFB_SEMITONE-ths of a semitone above the lowest band. */
 #ifndef FIFB_TUNER_PARTS_H
 #define FIFB_TUNER_PARTS_H
 
-#include <stddef.h>
-
 #include "fifb_cascade.h"
 #include "fifb_power.h"
 #include "fifb_tuner.h"
 #include "fifb_tuning.h"
-
-#define FIFB_TUNER_FIRST_NOTE 0   /* the lowest band's MIDI number */
-#define FIFB_TUNER_LOWEST_NOTE 1  /* a note below this is not reported */
-#define FIFB_TUNER_HIGHEST_NOTE 2 /* nor one above this */
-#define FIFB_TUNER_RATE 3         /* the sample rate, in millihertz, unsigned */
-#define FIFB_TUNER_OFFSET_SHIFT 4 /* the input's mean is taken over 2^this samples */
-#define FIFB_TUNER_HISTORY_BITS 5 /* a history has 2^this samples */
-#define FIFB_TUNER_WINDOW 6       /* the usual length of a window, in input samples */
-#define FIFB_TUNER_WORDS 7
-
-#define FIFB_KEY_STEP 0
-#define FIFB_KEY_FAVOUR 1    /* Q12: the factor for the score of a note here */
-#define FIFB_KEY_EMPHASIS 2  /* Q12: the factor for the height of a peak here */
-#define FIFB_KEY_STIFFNESS 3 /* Q16: the most that f(n)/n may rise for each unit of n^2 */
-#define FIFB_KEY_WORDS 4
 
 #define FIFB_TUNER_LEAST_HISTORY_BITS 8
 #define FIFB_TUNER_MOST_HISTORY_BITS 10
@@ -45,11 +28,29 @@
 #define FIFB_ANCHOR_HARMONICS 6 /* up to this one */
 #define FIFB_CONTRAST_ONE 16
 
+typedef struct {
+    int32_t first_note;   /* the lowest band's MIDI number */
+    int32_t lowest_note;  /* a note below this is not reported */
+    int32_t highest_note; /* nor one above this */
+    uint32_t rate;        /* the sample rate, in millihertz */
+    int32_t offset_shift; /* the input's mean is taken over 2^this samples */
+    int32_t history_bits; /* a history has 2^this samples */
+    uint32_t window;      /* the usual length of a window, in input samples */
+} fifb_tuner_settings;
+
+/* A band's record. */
+typedef struct {
+    uint32_t step;
+    uint32_t favour;    /* Q12: the factor for the score of a note here */
+    uint32_t emphasis;  /* Q12: the factor for the height of a peak here */
+    uint32_t stiffness; /* Q16: the most that f(n)/n may rise for each unit of n^2 */
+} fifb_key;
+
 /* Where the parts of a table lie. */
 typedef struct {
-    int32_t *table;
-    const int32_t *settings;
-    const int32_t *keys;
+    fifb_staged *table;
+    const fifb_tuner_settings *settings;
+    const fifb_key *keys;
     uint32_t *magnitudes;
     int32_t *workspace;
     int32_t *histories;
@@ -82,9 +83,8 @@ typedef struct {
     uint32_t step;
     uint32_t amplitude; /* on the scale of the frames */
     uint32_t contrast;  /* its amplitude over that beside it; 0 if it is not there */
-    uint32_t
-        swelling;    /* whether it grows by over 4 dB across the window, as just after its start */
-    uint32_t window; /* its length, in input samples */
+    uint32_t swelling;  /* whether it grows by over 4 dB across the window, as at its start */
+    uint32_t window;    /* its length, in input samples */
 } fifb_partial;
 
 /* Lists the peaks among the bands' magnitudes, and the notes that would explain those.
@@ -113,17 +113,12 @@ static inline uint32_t fifb_band_near(const fifb_tuner_parts *parts, int32_t pla
                                     parts->bands - 1);
 }
 
-/* One field of the record of the band nearest `place`. */
-static inline uint32_t fifb_key_near(const fifb_tuner_parts *parts, int32_t place, uint32_t field) {
-    return (uint32_t)parts->keys[fifb_band_near(parts, place) * FIFB_KEY_WORDS + field];
-}
-
-static inline uint32_t fifb_size_of(int32_t value) {
-    return value < 0 ? 0 - (uint32_t)value : (uint32_t)value;
+static inline const fifb_key *fifb_key_near(const fifb_tuner_parts *parts, int32_t place) {
+    return parts->keys + fifb_band_near(parts, place);
 }
 
 static inline bool fifb_same_place(int32_t one, int32_t other) {
-    return fifb_size_of(one - other) < FIFB_SEMITONE / 2;
+    return fifb_magnitude(one - other) < FIFB_SEMITONE / 2;
 }
 
 /* The greatest common divisor of a set of harmonic numbers, in which bit n stands for n. */

@@ -23,8 +23,8 @@ uint32_t fifb_harmonic_at(int32_t distance) {
     const uint32_t semitones = (uint32_t)(distance + FIFB_SEMITONE / 2) / FIFB_SEMITONE;
     const uint32_t number = semitones < sizeof numbers ? numbers[semitones] : 0;
 
-    return number && fifb_size_of(distance - fifb_harmonic_distance(number)) <= TOLERANCE ? number
-                                                                                          : 0;
+    return number && fifb_magnitude(distance - fifb_harmonic_distance(number)) <= TOLERANCE ? number
+                                                                                            : 0;
 }
 
 /* The least of the magnitudes on one side of a band, or UINT32_MAX at the bank's end. */
@@ -92,8 +92,7 @@ static void find_peaks(const fifb_tuner_parts *parts, fifb_proposals *found) {
         const uint32_t above = magnitudes[band + 1];
 
         if (own > below && own >= above) {
-            const uint32_t emphasis =
-                (uint32_t)parts->keys[band * FIFB_KEY_WORDS + FIFB_KEY_EMPHASIS];
+            const uint32_t emphasis = parts->keys[band].emphasis;
 
             if (scaled(own, emphasis) > lowest) {
                 const uint32_t height = scaled(height_of(magnitudes, band, bands), emphasis);
@@ -145,7 +144,7 @@ static void add_candidate(const fifb_tuner_parts *parts, int32_t place, int32_t 
         }
     }
     found->candidates[found->candidate_count++] =
-        (fifb_candidate){place, scaled(score, fifb_key_near(parts, place, FIFB_KEY_FAVOUR)), peaks};
+        (fifb_candidate){place, scaled(score, fifb_key_near(parts, place)->favour), peaks};
 }
 
 /* The two best peaks, and the lowest of the other strong ones, which a bright note needs. */

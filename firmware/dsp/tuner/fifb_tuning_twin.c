@@ -3,8 +3,9 @@
 #include "fifb_tuning.h"
 
 #if FIFB_TWINS
+/* SMMUL, on values that wrap. */
 FIFB_INLINE uint32_t high(uint32_t a, uint32_t b) {
-    return (uint32_t)(fifb_product((int32_t)a, (int32_t)b) >> 32);
+    return (uint32_t)fifb_times((int32_t)a, (int32_t)b, 32);
 }
 
 FIFB_INLINE int32_t filter_one(int32_t half_sample, uint32_t *offset, int32_t rate) {
@@ -15,25 +16,25 @@ FIFB_INLINE int32_t filter_one(int32_t half_sample, uint32_t *offset, int32_t ra
 }
 
 FIFB_TWIN void fifb_remove_offset16(const int16_t *samples, uint32_t count, int32_t *output,
-                                    int32_t *filter) {
-    const int32_t rate = filter[1];
-    uint32_t offset = (uint32_t)filter[0];
+                                    fifb_offset_filter *filter) {
+    const int32_t rate = filter->rate;
+    uint32_t offset = (uint32_t)filter->offset;
 
     for (uint32_t i = 0; i < count; i++) {
         output[i] = filter_one(samples[i] * (int32_t)32768, &offset, rate);
     }
-    filter[0] = (int32_t)offset;
+    filter->offset = (int32_t)offset;
 }
 
 FIFB_TWIN void fifb_remove_offset32(const int32_t *samples, uint32_t count, int32_t *output,
-                                    int32_t *filter) {
-    const int32_t rate = filter[1];
-    uint32_t offset = (uint32_t)filter[0];
+                                    fifb_offset_filter *filter) {
+    const int32_t rate = filter->rate;
+    uint32_t offset = (uint32_t)filter->offset;
 
     for (uint32_t i = 0; i < count; i++) {
         output[i] = filter_one(samples[i] >> 1, &offset, rate);
     }
-    filter[0] = (int32_t)offset;
+    filter->offset = (int32_t)offset;
 }
 
 FIFB_TWIN void fifb_follow_magnitudes(const int32_t *outputs, uint32_t *magnitudes,
@@ -42,8 +43,7 @@ FIFB_TWIN void fifb_follow_magnitudes(const int32_t *outputs, uint32_t *magnitud
         {32689, 3220}, {31433, 9535}, {28969, 15484}, {25391, 20838}};
 
     for (uint32_t band = 0; band < count; band++, outputs += 2) {
-        const uint32_t re = (uint32_t)(outputs[0] ^ outputs[0] >> 31),
-                       im = (uint32_t)(outputs[1] ^ outputs[1] >> 31);
+        const uint32_t re = fifb_quick_magnitude(outputs[0]), im = fifb_quick_magnitude(outputs[1]);
         uint32_t longest = 0;
 
         for (uint32_t n = 0; n < sizeof directions / sizeof *directions; n++) {
@@ -81,8 +81,9 @@ FIFB_TWIN uint32_t fifb_fold(const int32_t *ring, uint32_t mask, uint32_t end, u
 }
 
 /* `number` is that of the series: 0 and 1 for A's re and im, 2 and 3 for B's. */
-static void sum_series(const int32_t *terms, uint32_t count, int32_t *job, uint32_t number) {
-    const int32_t gain = job[FIFB_SERIES_GAIN], cosine = job[FIFB_SERIES_COSINES + number / 2];
+static void sum_series(const int32_t *terms, uint32_t count, fifb_series_job *job,
+                       uint32_t number) {
+    const int32_t gain = job->gain, cosine = job->cosines[number / 2];
     uint32_t even = 0, odd = 0;
 
     for (uint32_t n = 0; n < count; n += 2, terms += 2 * FIFB_PAIR_WORDS) {
@@ -93,17 +94,17 @@ static void sum_series(const int32_t *terms, uint32_t count, int32_t *job, uint3
         odd += n & 2 ? fifb_minus_word(second, gain) : fifb_times_word(second, gain);
         odd += fifb_times_word(even, cosine) << 2;
     }
-    job[FIFB_SERIES_SUMS + 2 * number] = (int32_t)even;
-    job[FIFB_SERIES_SUMS + 2 * number + 1] = (int32_t)odd;
+    job->sums[number][0] = even;
+    job->sums[number][1] = odd;
 }
 
-FIFB_TWIN void fifb_sum_both_windows(const int32_t *pairs, uint32_t count, int32_t *job) {
+FIFB_TWIN void fifb_sum_both_windows(const int32_t *pairs, uint32_t count, fifb_series_job *job) {
     for (uint32_t number = 0; number < 4; number++) {
         sum_series(pairs + number, count, job, number);
     }
 }
 
-FIFB_TWIN void fifb_sum_plain_twice(const int32_t *pairs, uint32_t count, int32_t *job) {
+FIFB_TWIN void fifb_sum_plain_twice(const int32_t *pairs, uint32_t count, fifb_series_job *job) {
     for (uint32_t number = 0; number < 4; number++) {
         sum_series(pairs + number % 2, count, job, number);
     }

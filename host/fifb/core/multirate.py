@@ -16,7 +16,7 @@ from .masks import Mask
 
 STAGE_BLOCK = 8
 """A stage takes this many of its own samples at once, so its outputs are refreshed that often."""
-MAX_LEVELS = 16
+MAX_TIERS = 16
 """The number of rates: the input's, and those that halving it gives."""
 MAX_HALFBAND_ORDER = 4
 
@@ -95,8 +95,8 @@ def check_method(method: str) -> None:
 
 
 def check_halfbands(halfbands: Sequence[Halfband]) -> None:
-    if len(halfbands) >= MAX_LEVELS:
-        raise InputError(f"a multirate bank can halve its rate at most {MAX_LEVELS - 1} times")
+    if len(halfbands) >= MAX_TIERS:
+        raise InputError(f"a multirate bank can halve its rate at most {MAX_TIERS - 1} times")
     for halfband in halfbands:
         ascending = all(low < high for low, high in pairwise([0, *halfband, 1]))
         if not (2 <= len(halfband) <= MAX_HALFBAND_ORDER and ascending):

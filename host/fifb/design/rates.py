@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.halfband import Halfband
-from ..core.multirate import MAX_LEVELS
+from ..core.multirate import MAX_TIERS
 from .halfbands import ORDERS, halfband
 
 # The firmware's modelled cycles, for each sample at the rate where they are spent. They only have
@@ -16,7 +16,7 @@ from .halfbands import ORDERS, halfband
 RESONATOR_CYCLES = 5.5
 STAGE_CYCLES = 14.0
 _HALFBAND_CYCLES = {2: 10.5, 3: 13.0, 4: 15.5}
-_LEVEL_CYCLES = 0.2  # for each input sample: the calls that one more rate needs
+_TIER_CYCLES = 0.2  # for each input sample: the calls that one more rate needs
 
 
 @dataclass(frozen=True)
@@ -50,18 +50,18 @@ def plan_rates(needs: Needs) -> list[Placement]:
     menu = [found for order in ORDERS if (found := halfband(order, needs.attenuation_db))]
 
     @functools.cache
-    def best(level: int, count: int) -> tuple[float, list[Placement]]:
-        """For the lowest `count` bands, once the rate has been halved `level` times."""
-        options = [(needs.cycles(level, range(count)), [Placement((), range(count))])]
-        for coefficients, passband in menu if level + 1 < MAX_LEVELS else ():
-            passing = needs.may_pass(level + 1, coefficients, passband)[:count]
+    def best(tier: int, count: int) -> tuple[float, list[Placement]]:
+        """For the lowest `count` bands, once the rate has been halved `tier` times."""
+        options = [(needs.cycles(tier, range(count)), [Placement((), range(count))])]
+        for coefficients, passband in menu if tier + 1 < MAX_TIERS else ():
+            passing = needs.may_pass(tier + 1, coefficients, passband)[:count]
             most = int(np.logical_and.accumulate(passing).sum())
             for onward in range(max(most - 1, 1), most + 1):
-                cycles, lower = best(level + 1, onward)
-                cycles += _HALFBAND_CYCLES[len(coefficients)] / 2 ** (level + 1) + _LEVEL_CYCLES
+                cycles, lower = best(tier + 1, onward)
+                cycles += _HALFBAND_CYCLES[len(coefficients)] / 2 ** (tier + 1) + _TIER_CYCLES
                 plan = [Placement((coefficients, *each.halfbands), each.bands) for each in lower]
                 if staying := range(onward, count):
-                    cycles += needs.cycles(level, staying)
+                    cycles += needs.cycles(tier, staying)
                     plan.insert(0, Placement((), staying))
                 options.append((cycles, plan))
         return min(options, key=lambda option: option[0])

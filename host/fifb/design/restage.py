@@ -11,7 +11,7 @@ from ..core.arrays import Complexes, Integers, Reals
 from ..core.bank import Band, Bank, Stage
 from ..core.choices import HOP
 from ..core.halfband import Halfband
-from ..core.multirate import MAX_LEVELS, STAGE_BLOCK, MultirateBank
+from ..core.multirate import MAX_TIERS, STAGE_BLOCK, MultirateBank
 from ..core.response import frequency_response, grid, stage_response
 from .rates import RESONATOR_CYCLES, STAGE_CYCLES, Needs, Placement, plan_rates
 
@@ -42,7 +42,7 @@ def restage(bank: Bank, tolerance: float = SHAPE_CHANGE) -> MultirateBank:
     whose width or peak changes by over `tolerance` gets more guards, and then a higher rate. If
     neither helps, the cheapest plan stands, with a notice.
     """
-    most_halvings, plans = np.full(len(bank.bands), MAX_LEVELS), []
+    most_halvings, plans = np.full(len(bank.bands), MAX_TIERS), []
     for _ in range(_PLANNING_ROUNDS):
         stages, changes = [], np.empty(len(bank.bands))
         for placement in plan_rates(_needs(bank, most_halvings)):
@@ -68,13 +68,13 @@ def _needs(bank: Bank, most_halvings: Integers) -> Needs:
     lasts = np.array([band.first + len(band.weights) - 1 for band in bank.bands])
     tops = bank.centers[lasts] + np.arctan(bank.gains.real[lasts]) * bank.sample_rate / 2
 
-    def cycles(level: int, bands: range) -> float:
+    def cycles(tier: int, bands: range) -> float:
         resonators = lasts[bands[-1]] - bank.bands[bands[0]].first + 3
-        turning = _TURNING_CYCLES / HOP * (STAGE_BLOCK << level > _FORESEEN_LAGS * HOP)
-        return (resonators * RESONATOR_CYCLES + STAGE_CYCLES) / 2**level + turning * len(bands)
+        turning = _TURNING_CYCLES / HOP * (STAGE_BLOCK << tier > _FORESEEN_LAGS * HOP)
+        return (resonators * RESONATOR_CYCLES + STAGE_CYCLES) / 2**tier + turning * len(bands)
 
-    def may_pass(level: int, _: Halfband, passband: float) -> np.ndarray:
-        return (tops <= passband * bank.sample_rate / 2 ** (level - 1)) & (level <= most_halvings)
+    def may_pass(tier: int, _: Halfband, passband: float) -> np.ndarray:
+        return (tops <= passband * bank.sample_rate / 2 ** (tier - 1)) & (tier <= most_halvings)
 
     return Needs(len(bank.bands), ALIAS_DB, may_pass, cycles)
 

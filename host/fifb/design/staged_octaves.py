@@ -30,13 +30,13 @@ from .stage_weights import MaskFitter, Window
 
 MAX_BANDS = 248
 OVERSAMPLING = 1.28
-"""A meter looks at a band this much more often than it is wide, so that two tones cannot beat."""
+"""A meter probes a band this much more often than it is wide, so that two tones cannot beat."""
 
 _ALIAS_ROOM_DB = 6.0  # beyond the mask
 _HIGHEST_EDGE = 0.8  # of a decimated stage's fs/2, so that a tone's image stays well down
 _LOWEST_CENTER = 0.105  # of a stage's rate
 _WEAKENING_CYCLES = 10.0
-_PROBE_CYCLES = 80.0  # for one look at a band
+_PROBE_CYCLES = 80.0  # for one probe
 # A pole's distance from the unit circle, in steps from one pole to the next.
 _EDGE_DAMPING, _INNER_DAMPING, _OUTER_DAMPING = 0.6, 1.1, 0.7
 
@@ -80,9 +80,9 @@ def staged_octave_bank(centers: ArrayLike, sample_rate: float, mask: Mask) -> Mu
 def _needs(centers: Reals, sample_rate: float, mask: Mask) -> Needs:
     passbands = np.outer(centers, [1 / mask.edge, 1, mask.edge])
 
-    def may_pass(level: int, halfband: Halfband, _: float) -> np.ndarray:
+    def may_pass(tier: int, halfband: Halfband, _: float) -> np.ndarray:
         """An alias need only lie under the mask at its true frequency."""
-        rate = sample_rate / 2**level
+        rate = sample_rate / 2**tier
         hertz = np.minimum(np.outer(centers, mask.corners()), rate / 2)
         hertz = np.hstack([hertz, np.tile(np.linspace(0, rate / 2, 64), (centers.size, 1))])
         own, alias = (
@@ -95,14 +95,14 @@ def _needs(centers: Reals, sample_rate: float, mask: Mask) -> Needs:
         deep = (reached >= needed + room - 1e-6).all(axis=1)
         return np.asarray(deep & (passbands[:, -1] <= _HIGHEST_EDGE * rate / 2))
 
-    def cycles(level: int, bands: range) -> float:
+    def cycles(tier: int, bands: range) -> float:
         span = math.log(centers[bands[-1]] / centers[bands[0]]) / math.log(mask.edge)
         resonators = min(span, 5 * (len(bands) - 1)) + 3
-        looks = OVERSAMPLING * np.ptp(passbands[bands], axis=1) * 2**level / sample_rate
-        probes = _PROBE_CYCLES * 2 ** np.ceil(np.log2(looks)) * (1 + (looks > 1 / STAGE_BLOCK))
-        work = float(resonators * RESONATOR_CYCLES + STAGE_CYCLES + probes.sum()) / 2**level
+        probed = OVERSAMPLING * np.ptp(passbands[bands], axis=1) * 2**tier / sample_rate
+        probes = _PROBE_CYCLES * 2 ** np.ceil(np.log2(probed)) * (1 + (probed > 1 / STAGE_BLOCK))
+        work = float(resonators * RESONATOR_CYCLES + STAGE_CYCLES + probes.sum()) / 2**tier
         # The difference weakens a band far below its stage's rate, which costs that band range.
-        weakening = _LOWEST_CENTER * sample_rate / 2**level / centers[bands[0]]
+        weakening = _LOWEST_CENTER * sample_rate / 2**tier / centers[bands[0]]
         return work + _WEAKENING_CYCLES * max(weakening - 1, 0)
 
     return Needs(centers.size, max(mask.least) + _ALIAS_ROOM_DB, may_pass, cycles)

@@ -1,4 +1,4 @@
-"""Staged tables, as firmware/dsp/bank/fifb_stages.h lays them out."""
+"""Staged tables, as firmware/dsp/common/fifb_tiers.h lays them out."""
 
 import contextlib
 import functools
@@ -22,9 +22,9 @@ from .stage import RECORD_STATE, StageCode, Variant, can_run, largest_input_scal
 from .table import Words
 
 HEAD = table.layout(
-    *table.COMMON, "levels", "input_shift", "settle", "position", "zeros", "buffers", "plain"
+    *table.COMMON, "tier_count", "input_shift", "settle", "position", "zeros", "buffers", "plain"
 )
-LEVEL = table.layout(
+TIER = table.layout(
     *("order", "coefficients", "memory", "resonators", "variant", "records", "probes"),
     *("difference", "previous", "solver", "entries", "bands", "lag_bits", "set_words"),
     *("buffer", "block_mask", "gain"),
@@ -34,11 +34,11 @@ LEVEL = table.layout(
 )
 STAGED_CHUNK = 256
 STAGE_SPARE_WORDS = 8
-LOOK_USUAL_WEIGHTS = 6
-LOOK_UNUSUAL = 0x20000000
-LOOK_END = 0x40000000
-LOOK_REWINDS = 0x80000000
-LOOK_WORDS = 4
+PROBE_USUAL_WEIGHTS = 6
+PROBE_UNUSUAL = 0x20000000
+PROBE_END = 0x40000000
+PROBE_HAS_TAPS = 0x80000000
+PROBE_WEIGHTS = 4
 
 _SETTLED_NEPERS = 20  # 174 dB
 _LEAST_INPUT_BITS = 16
@@ -69,11 +69,11 @@ class Cascade:
 
 @dataclass(frozen=True)
 class Probe:
-    """One look at a band: its power goes to the sum at `channel`, among the program's own words."""
+    """Takes a band's power, and adds it to the sum at `total`, among the program's own words."""
 
     mask: int
     first: int
-    channel: int
+    total: int
     weights: Integers
     taps: ArrayLike = ()
 
@@ -85,7 +85,7 @@ class Outputs:
     probes: Sequence[Probe] = ()
     entries: ArrayLike = ()
     fields: dict[str, ArrayLike] = field(default_factory=dict)
-    """Those of the level's descriptor that go with the entries."""
+    """Those of the tier's descriptor that go with the entries."""
 
 
 @functools.lru_cache(maxsize=8)
@@ -192,29 +192,29 @@ def assemble(
         {"order": len(each), "coefficients": _halfband_words(each)} for each in halfbands
     ]
     fields.append({})
-    own = (HEAD.itemsize + len(fields) * LEVEL.itemsize) // 4
+    own = (HEAD.itemsize + len(fields) * TIER.itemsize) // 4
     body = [np.ravel(own_words)]
 
     def position() -> int:
         return own + sum(piece.size for piece in body)
 
     for stage, code, taken in zip(cascade.stages, cascade.codes, outputs, strict=True):
-        level = fields[len(stage.halfbands)]
-        start = HEAD.itemsize + len(stage.halfbands) * LEVEL.itemsize
+        tier = fields[len(stage.halfbands)]
+        start = HEAD.itemsize + len(stage.halfbands) * TIER.itemsize
         body.append(np.zeros(STAGE_SPARE_WORDS, int))
         records = position()
         body.append(code.records.ravel())
         probes = position()
         for probe in taken.probes:
-            weights = position() + LOOK_WORDS
+            weights = position() + PROBE_WEIGHTS
             states = records + probe.first * code.variant.record_words + RECORD_STATE
             offsets = 4 * np.array(
-                [states - weights, probe.weights.size, own + probe.channel - weights]
+                [states - weights, probe.weights.size, own + probe.total - weights]
             )
-            unusual = LOOK_UNUSUAL * (probe.weights.size != LOOK_USUAL_WEIGHTS)
+            unusual = PROBE_UNUSUAL * (probe.weights.size != PROBE_USUAL_WEIGHTS)
             body.append(table.join(probe.mask | unusual, offsets, probe.weights, probe.taps))
-        body.append(np.array([LOOK_END]))
-        level.update(
+        body.append(np.array([PROBE_END]))
+        tier.update(
             resonators=len(code.records),
             variant=code.variant,
             records=4 * records - start,
@@ -224,22 +224,22 @@ def assemble(
             gain=code.gain,
             entries=4 * position() - start,
         )
-        level.update(taken.fields)
+        tier.update(taken.fields)
         body.append(np.ravel(taken.entries))
     buffers, chunk = 0, min(max(longest_run, 2 * STAGE_BLOCK), STAGED_CHUNK)
-    for number, level in enumerate(fields):
+    for number, tier in enumerate(fields):
         size = max(chunk >> number, STAGE_BLOCK)
-        level["buffer"] = 4 * (position() + buffers) - HEAD.itemsize - number * LEVEL.itemsize
-        level["block_mask"] = size // STAGE_BLOCK - 1
+        tier["buffer"] = 4 * (position() + buffers) - HEAD.itemsize - number * TIER.itemsize
+        tier["block_mask"] = size // STAGE_BLOCK - 1
         buffers += size
     start_words = table.pack(
         HEAD,
         format=table.TABLE_FORMAT,
         resonators=sum(len(code.records) for code in cascade.codes),
-        levels=len(fields),
+        tier_count=len(fields),
         input_shift=31 - cascade.input_bits,
         buffers=position(),
         **{"settle": settling_samples(cascade.stages)} | head,
     )
-    descriptors = (table.pack(LEVEL, **level) for level in fields)
+    descriptors = (table.pack(TIER, **tier) for tier in fields)
     return table.join(start_words, *descriptors, *body, np.zeros(buffers, int))

@@ -16,8 +16,8 @@ from .schedule import Schedule
 from .weighting import Z_CORNER_HZ, WeightingFilter, weighting_filter
 
 WEIGHTING_SHIFT = 5
-SECTION_BITS = 28
-SECTION_WORDS = 11
+BIQUAD_BITS = 28
+MAX_BIQUADS = 4
 BROAD_MAX_TRACE = 64
 BROAD_BINS = 768
 BROAD_BIN_BITS = 4
@@ -26,11 +26,13 @@ FILTER = table.layout(
     *("c_sum", "a_sum"),
     **{"integrals": 3, "z_sum": 2, "pairs": 3, "memory": 4, "c_sum": 2, "a_sum": 2},
 )
+BIQUAD = table.layout("b", "a", "x", "y", "lost", b=3, a=2, x=2, y=2, lost=2)
 BROAD = table.layout(
     *("filter", "step_bits", "fast_rate", "slow_rate", "gains", "offset", "rate_db", "sections"),
     *("trace", "packed", "correction", "energies", "step_sum", "samples", "steps", "overload"),
     *("fast", "slow", "duration", "result"),
-    **{"filter": FILTER.itemsize // 4, "gains": 6, "correction": 4 * SECTION_WORDS, "energies": 9},
+    **{"filter": FILTER.itemsize // 4, "gains": 6, "energies": 9},
+    correction=MAX_BIQUADS * BIQUAD.itemsize // 4,
     **{"step_sum": 2, "samples": 2, "fast": 6, "slow": 6, "result": 15},
 )
 
@@ -95,7 +97,7 @@ def _unable_to_wrap(sections: Reals) -> tuple[Reals, float]:
         scale = min(0.98 / abs(response).sum(), 7.9 / abs(section[:3]).max())
         section[:3] *= scale
         response, lost = response * scale, lost / scale
-    return np.rint(sections * 2**SECTION_BITS) / 2**SECTION_BITS, lost
+    return np.rint(sections * 2**BIQUAD_BITS) / 2**BIQUAD_BITS, lost
 
 
 def broadband_words(
@@ -112,9 +114,9 @@ def broadband_words(
         )
         shift = max(math.floor(math.log2(factor)) + 1, 0)
         gains += [table.fraction_word(factor / 2**shift), shift]
-    sections = np.zeros((BROAD["correction"].shape[0] // SECTION_WORDS, SECTION_WORDS))
+    sections = np.zeros((MAX_BIQUADS, BIQUAD.itemsize // 4))
     coefficients = broadband.correction[:, [0, 1, 2, 4, 5]] * [1, 1, 1, -1, -1]
-    sections[: len(coefficients), :5] = coefficients * 2**SECTION_BITS
+    sections[: len(coefficients), :5] = coefficients * 2**BIQUAD_BITS
     z_rate, c_rate = broadband.weighting.rates
     packed = int(schedule.most_steps < 2**16)
     words = table.pack(

@@ -14,19 +14,19 @@ from ...fixed.table import Frames
 from .design import MeterDesign
 from .frames import PERCENTILES, frame_type
 from .schedule import Schedule
-from .weighting import OVERLOAD_MARGIN
+from .weighting import OVERLOAD_MARGIN, offset_of, starting_z_rate
 
 _PIECE = 1 << 15
 
 
-class _Looks:
+class _Probes:
     """The bands of one stage that share a period: their mean power in each tick."""
 
     def __init__(self, schedule: Schedule, bands: np.ndarray, hop: int) -> None:
         period, span = int(schedule.periods[bands[0]]), int(schedule.spans[bands[0]])
         self.bands, self._every, self._repeats = bands, period // hop, span // schedule.tick
         self._spans = Grouper(span // hop)
-        self._waiting = np.zeros((self._repeats - 1, bands.size))  # before its first look
+        self._waiting = np.zeros((self._repeats - 1, bands.size))  # before its first probe
 
     def process(self, powers: Reals, ticks: int) -> Reals:
         means = self._spans.take(powers)[:, self._every - 1 :: self._every].mean(axis=1)
@@ -39,8 +39,8 @@ class _StagePowers:
     def __init__(self, schedule: Schedule, stage: Stage, columns: slice) -> None:
         periods, self._first = schedule.periods[columns], columns.start
         self._runner = LoopRunner(stage.bank, int(periods.min()) // stage.factor)
-        self._looks = [
-            _Looks(schedule, self._first + np.flatnonzero(periods == period), int(periods.min()))
+        self._probes = [
+            _Probes(schedule, self._first + np.flatnonzero(periods == period), int(periods.min()))
             for period in np.unique(periods)
         ]
 
@@ -48,9 +48,9 @@ class _StagePowers:
         """Fills in its own columns of `powers`, which is ticks × bands."""
         output = self._runner.process(samples)
         squares = output.real**2 + output.imag**2
-        for looks in self._looks:
-            powers[:, looks.bands] = looks.process(
-                squares[:, looks.bands - self._first], len(powers)
+        for probes in self._probes:
+            powers[:, probes.bands] = probes.process(
+                squares[:, probes.bands - self._first], len(powers)
             )
 
 
@@ -121,6 +121,8 @@ class _Broadband:
         self._memory = {w: np.zeros((len(sections), 2)) for w, sections in self._sections.items()}
         self._gains, self._steps = own.gains, Grouper(design.schedule.step)
         self.weightings = _TimeWeightings(design.schedule, design.schedule.step, 1)
+        self._step, self._elapsed, self._held = design.schedule.step, 0, np.zeros(0)
+        self._z_rate, self._offset = own.weighting.rates[0] / 2**32, 0.0
         self._start_interval()
 
     def _start_interval(self) -> None:
@@ -129,6 +131,26 @@ class _Broadband:
         self._trace: list[Reals] = [np.zeros(0)]
 
     def add(self, samples: Reals) -> None:
+        if self._elapsed == 0:
+            self._held = np.concatenate([self._held, samples])
+            if self._held.size < self._step:
+                return
+            samples, self._held = self._held, np.zeros(0)
+            self._offset = offset_of(samples[: self._step])
+            self._memory[Weighting.Z] = (
+                signal.sosfilt_zi(self._sections[Weighting.Z]) * self._offset
+            )
+        while samples.size:
+            samples = samples[self._run(samples) :]
+
+    def _run(self, samples: Reals) -> int:
+        """Takes as many samples as have the same rate for Z, and returns their number."""
+        step_end = (self._elapsed // self._step + 1) * self._step
+        rate = max(self._z_rate, starting_z_rate(step_end) if self._offset else 0)
+        if rate > self._z_rate:
+            samples = samples[: step_end - self._elapsed]
+        self._sections[Weighting.Z][-1, 4] = rate - 1
+        self._elapsed += samples.size
         self._samples += samples.size
         self._overload |= bool(abs(samples).max() * (1 + OVERLOAD_MARGIN / 2**16) >= 1)
         for weighting, sections in self._sections.items():  # Z, C and then A
@@ -142,8 +164,12 @@ class _Broadband:
         self._trace.append(
             self.weightings.add(self._steps.take(powers).mean(axis=1, keepdims=True))[:, 0]
         )
+        return samples.size
 
     def finish(self, powers: Frames) -> None:
+        if self._held.size:  # an excerpt's interval has ended within the first step
+            self._run(self._held)
+            self._held = np.zeros(0)
         for weighting in Weighting:
             powers[f"L{weighting}eq"] = self._energies[weighting] / self._samples
         powers["LCpeak"], powers["LZpeak"] = self._peaks[Weighting.C], self._peaks[Weighting.Z]

@@ -1,4 +1,4 @@
-"""When a meter looks at each band, steps its time weightings, and reports."""
+"""When a meter probes each band, steps its time weightings, and reports."""
 
 import math
 from dataclasses import dataclass
@@ -16,12 +16,12 @@ from ...core.multirate import STAGE_BLOCK, band_columns
 from ...core.weightings import weighting_db
 from ...design.staged_octaves import OVERSAMPLING
 
-LEVELS_TIME_BITS = 20
+TIMING_FRACTION_BITS = 20
 LONGEST_INTERVAL_S = 86400.0
 
 _LONGEST_STEP = 256
 _LONGEST_TICK_S = 0.011
-_MOST_TICKS_UNSEEN = 2  # a narrow band is looked at this often, so that Fast follows it smoothly
+_MOST_TICKS_UNSEEN = 2  # a narrow band is probed this often, so that Fast follows it smoothly
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class Schedule:
     bank: Bank
     bandwidths: Reals
     periods: Integers
-    """For each band, from one look at it to the next: a power of two."""
+    """For each band, from one probe of it to the next: a power of two."""
     spans: Integers
-    """For each band, the time over which its looks are averaged: a tick, or more if it is slow."""
+    """For each band, the time over which its probes are averaged: a tick, or more if it is slow."""
     tick: int
     clock: Clock
     weighting: Weighting
@@ -69,7 +69,7 @@ def plan(bank: Bank, interval_s: float, weighting: Weighting) -> Schedule:
             f"a meter's interval must be above 0 and at most {LONGEST_INTERVAL_S:g} s, a day, not "
             f"{interval_s:g}"
         )
-    interval = max(samples_in(interval_s, rate, LEVELS_TIME_BITS), Fraction(tick))
+    interval = max(samples_in(interval_s, rate, TIMING_FRACTION_BITS), Fraction(tick))
     if bank.mask:
         bandwidths = bank.band_centers * (bank.mask.edge - 1 / bank.mask.edge)
     else:  # with no mask to bound its skirts, a band counts as twice as wide

@@ -1,4 +1,4 @@
-"""A meter's table, as firmware/dsp/meter/fifb_levels.h lays it out."""
+"""A meter's table, as firmware/dsp/meter/fifb_meter.c lays it out."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from ...design.staged_octaves import MAX_BANDS
 from ...fixed import table
 from ...fixed.stage import FOLD, LARGEST, StageCode, Variant, pack_pairs
 from ...fixed.staged import (
-    LOOK_REWINDS,
+    PROBE_HAS_TAPS,
     Cascade,
     Outputs,
     Probe,
@@ -29,11 +29,11 @@ from ...fixed.table import Table
 from .broadband import broadband_words
 from .design import MeterDesign
 from .frames import frame_type
-from .schedule import LEVELS_TIME_BITS, Schedule
+from .schedule import TIMING_FRACTION_BITS, Schedule
 
 KERNEL_STAGED_METER = 8
-LOOK_TAP_BITS = 27
-SETTINGS = table.layout(
+PROBE_TAP_BITS = 27
+TIMING = table.layout(
     *(
         "tick",
         "fast_rate",
@@ -73,14 +73,14 @@ def meter_cascade(schedule: Schedule) -> Cascade:
 
 
 @dataclass(frozen=True)
-class _Look:
+class _Moment:
     """A band's output at one moment of a block, as weights on the states and the folded errors."""
 
     weights: Complexes
     taps: Complexes | None
 
 
-def _looks(stage: Stage, code: StageCode, number: int, period: int) -> Iterator[_Look]:
+def _moments(stage: Stage, code: StageCode, number: int, period: int) -> Iterator[_Moment]:
     """`period` is in the stage's own samples."""
     band = stage.bank.bands[number]
     window = slice(band.first, band.first + len(band.weights))
@@ -92,30 +92,30 @@ def _looks(stage: Stage, code: StageCode, number: int, period: int) -> Iterator[
         # The states `back` samples before the block's end: h·z^−back, less the later errors.
         later = np.arange(STAGE_BLOCK) - (STAGE_BLOCK - back)
         by_error = -(np.exp(-1j * np.outer(later + 1, omega)) @ drives) * (later >= 0)
-        yield _Look(
+        yield _Moment(
             weights * np.exp(-1j * back * omega) / code.state_scales[window],
             (FOLD @ by_error)[_IN_REGISTERS] / 2 / code.folded_scale if back else None,
         )
 
 
-def _most_bits(looks: list[_Look]) -> int:
+def _most_bits(moments: list[_Moment]) -> int:
     """How many fraction bits a band's output can have before a weight or a tap is too large."""
-    room = [LARGEST / abs(look.weights.view(float)).max() for look in looks]
+    room = [LARGEST / abs(moment.weights.view(float)).max() for moment in moments]
     room += [
-        2.0 ** (30 - LOOK_TAP_BITS) / abs(look.taps).max()
-        for look in looks
-        if look.taps is not None
+        2.0 ** (30 - PROBE_TAP_BITS) / abs(moment.taps).max()
+        for moment in moments
+        if moment.taps is not None
     ]
     return math.floor(math.log2(min(room)))
 
 
-def _probe(look: _Look, bits: int, mask: int, first: int, channel: int) -> Probe:
-    weights = np.pad(look.weights, (0, look.weights.size % 2)) * 2.0**bits
+def _probe(moment: _Moment, bits: int, mask: int, first: int, total: int) -> Probe:
+    weights = np.pad(moment.weights, (0, moment.weights.size % 2)) * 2.0**bits
     words = pack_pairs(weights.view(float))[0]
-    if look.taps is None:
-        return Probe(mask, first, channel, words)
-    taps = table.parts(table.rounded(look.taps * 2.0 ** (bits + LOOK_TAP_BITS), 32))
-    return Probe(mask | LOOK_REWINDS, first, channel, words, taps)
+    if moment.taps is None:
+        return Probe(mask, first, total, words)
+    taps = table.parts(table.rounded(moment.taps * 2.0 ** (bits + PROBE_TAP_BITS), 32))
+    return Probe(mask | PROBE_HAS_TAPS, first, total, words, taps)
 
 
 def meter_table(design: MeterDesign, cascade: Cascade) -> tuple[Table, Reals]:
@@ -135,7 +135,7 @@ def meter_table(design: MeterDesign, cascade: Cascade) -> tuple[Table, Reals]:
     )
     output_bits = min(math.floor(31 - math.log2(largest)), _MOST_OUTPUT_BITS)
 
-    channels: list[table.Words] = []
+    states: list[table.Words] = []
     noise: list[float] = []
     outputs = []
     for stage, code, columns in zip(cascade.stages, cascade.codes, places, strict=True):
@@ -143,16 +143,16 @@ def meter_table(design: MeterDesign, cascade: Cascade) -> tuple[Table, Reals]:
             _band(design, _Place(stage, code, at - columns.start, at, at - lowest), output_bits)
             for at in range(columns.start, columns.stop)
         ]
-        channels[:0], noise[:0] = [band.channel for band in own], [band.noise for band in own]
+        states[:0], noise[:0] = [band.words for band in own], [band.noise for band in own]
         probes = (probe for band in own for probe in band.probes)
-        outputs.append(Outputs(sorted(probes, key=lambda probe: probe.mask & ~LOOK_REWINDS)))
+        outputs.append(Outputs(sorted(probes, key=lambda probe: probe.mask & ~PROBE_HAS_TAPS)))
 
-    settings = table.pack(
-        SETTINGS,
+    timing = table.pack(
+        TIMING,
         tick=schedule.tick,
         fast_rate=table.fraction_word(schedule.rate(FAST_S, schedule.tick)),
         slow_rate=table.fraction_word(schedule.rate(SLOW_S, schedule.tick)),
-        interval=table.long_words(int(clock.interval * 2**LEVELS_TIME_BITS)),
+        interval=table.long_words(int(clock.interval * 2**TIMING_FRACTION_BITS)),
         lead=clock.lead,
         stop=table.long_words(clock.stop),
     )
@@ -167,7 +167,7 @@ def meter_table(design: MeterDesign, cascade: Cascade) -> tuple[Table, Reals]:
         "output_bits": output_bits,
         "settle": min(settle, 2**31 - 1),
     }
-    own_words = table.join(settings, *channels, table.pack(BAND), broadband)
+    own_words = table.join(timing, *states, table.pack(BAND), broadband)
     words = assemble(cascade, head, own_words, outputs, longest_run=schedule.step)
     frame = np.dtype((float, (frame_type(bands, design.trace).itemsize // 8,)))
     return Table(words, "meter", frame, 32, clock), np.array(noise)
@@ -186,7 +186,7 @@ class _Place:
 
 @dataclass(frozen=True)
 class _Band:
-    channel: table.Words
+    words: table.Words
     probes: list[Probe]
     noise: float
 
@@ -196,16 +196,16 @@ def _band(design: MeterDesign, place: _Place, output_bits: int) -> _Band:
     band, gain = stage.bank.bands[place.in_stage], float(design.band_gains[at])
     period, span = int(schedule.periods[at]), int(schedule.spans[at])
     code = replace(place.code, weights=place.code.weights * gain)
-    looks = list(_looks(stage, code, place.in_stage, period // stage.factor))
+    moments = list(_moments(stage, code, place.in_stage, period // stage.factor))
     averaged = (span // period).bit_length() - 1
-    bits = min(_most_bits(looks), (2 * output_bits - averaged) // 2)
+    bits = min(_most_bits(moments), (2 * output_bits - averaged) // 2)
     if (shift := 2 * (output_bits - bits) - averaged) > 30:
         raise InputError(
             f"the {band.center:.5g} Hz band's weights are too large for the device's meter: use "
             "--target float"
         )
     mask = max(period // (STAGE_BLOCK * stage.factor), 1) - 1
-    word = (SETTINGS.itemsize + place.in_table * BAND.itemsize) // 4
+    word = (TIMING.itemsize + place.in_table * BAND.itemsize) // 4
     own_noise = math.sqrt(len(band.weights) / 3 + 1) / 2**bits
     return _Band(
         table.pack(
@@ -214,6 +214,6 @@ def _band(design: MeterDesign, place: _Place, output_bits: int) -> _Band:
             hold=span - 1,
             share=table.fraction_word(schedule.shares[at] / 2),
         ),
-        [_probe(look, bits, mask, band.first, word) for look in looks],
+        [_probe(moment, bits, mask, band.first, word) for moment in moments],
         math.hypot(gain * 10 ** (code.quality.noise_dbfs[place.in_stage] / 20), own_noise),
     )

@@ -38,6 +38,18 @@ class WeightingFilter:
     """Those that cannot be followed at so low a sample rate."""
 
 
+def offset_of(first_step: Reals) -> float:
+    """The offset that a meter starts from. There is none after digital silence."""
+    ramp = np.arange(first_step.size)
+    window = 2 * np.minimum(ramp, ramp[::-1]) + 1
+    return float(np.average(first_step, weights=window)) if abs(first_step[0]) > 2**-32 else 0.0
+
+
+def starting_z_rate(samples: int) -> float:
+    """The rate with which Z's high-pass section takes off the mean of a meter's first samples."""
+    return (2**16 // samples * 2**16 + OVERLOAD_MARGIN) / 2**32
+
+
 def _high_pass(rate: float) -> list[float]:
     return [1, -1, 0, 1, rate - 1, 0]
 
