@@ -12,6 +12,7 @@ from invoke.exceptions import Exit
 from invoke.tasks import task
 
 ROOT = Path(__file__).parent
+BOTH_SETS = ("-m", "slow or not slow")  # by itself, pytest leaves the slow tests out
 
 
 def _run(*command: str | Path, folder: Path | None = ROOT) -> None:
@@ -39,10 +40,16 @@ def demo(_: Context, input: str | None = None) -> None:
     _fifb("demo", input=input)
 
 
-@task(help={"options": "More options for pytest, in quotes."})
-def test(_: Context, options: str = "") -> None:
-    """Run the tests."""
-    _python("pytest", "--numprocesses=auto", "--maxprocesses=4", *shlex.split(options))
+@task(
+    help={
+        "options": "More options for pytest, in quotes.",
+        "slow": "Run the other set: long runs, and tests that need other toolchains.",
+    }
+)
+def test(_: Context, options: str = "", slow: bool = False) -> None:
+    """Run the quick tests, or with --slow the rest."""
+    chosen = ("-m", "slow") if slow else ()
+    _python("pytest", "--numprocesses=auto", "--maxprocesses=4", *chosen, *shlex.split(options))
 
 
 @task(help={"fix": "Reformat, and mend what can be mended."})
@@ -119,15 +126,14 @@ def hil(_: Context, port: str = "auto", junit: str = "build/hil.xml") -> None:
         _python("fifb", "budget", "thesis-16", f"--target={port}")  # is it there?
     except Exit as failure:
         raise Exit("hil: no test was run; this task's --target is --port", failure.code) from None
-    _python("pytest", "tests/device", f"--port={port}", f"--junitxml={junit}")
+    _python("pytest", "tests/device", *BOTH_SETS, f"--port={port}", f"--junitxml={junit}")
 
 
 @task(help={"frames": "How many frames to try.", "seed": "Another seed tries other frames."})
 def fuzz(_: Context, frames: int = 10_000_000, seed: int = 2) -> None:
     """Fuzz the frame parser and table loaders under sanitizers, for longer than the tests do."""
-    _python(
-        "pytest", "tests/firmware/test_fuzz.py", f"--fuzz-frames={frames}", f"--fuzz-seed={seed}"
-    )
+    options = (f"--fuzz-frames={frames}", f"--fuzz-seed={seed}")
+    _python("pytest", "tests/firmware/test_fuzz.py", *BOTH_SETS, *options)
 
 
 @task

@@ -21,6 +21,7 @@ def blocks(page, language):
 GUIDES = sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/guides/*.md"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/verifying.md", *GUIDES])
 def test_a_page_s_commands_run_and_its_c_compiles(cli, page):
     soundfile.write("recording.wav", tone(445, 11025, 1.2) + noise(13230, 0.01), 11025)
@@ -39,6 +40,7 @@ def test_a_page_s_commands_run_and_its_c_compiles(cli, page):
         subprocess.run(["cc", "-Wall", "-Werror", "-Idsp", "-c", "mine.c"], check=True)
 
 
+@pytest.mark.slow
 def test_the_example_of_a_user_s_tests(tmp_path):
     (tmp_path / "test_bank.py").write_text(blocks("docs/guides/testing.md", "python")[0])
     (tmp_path / "conftest.py").write_text('pytest_plugins = ["fifb.testing"]')

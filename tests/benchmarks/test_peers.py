@@ -37,6 +37,7 @@ def whole(interval_s):
     return Peer(WholeMeter(bands_between(20, 20000, RATE, mask), RATE, mask, interval_s))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "ceilings"),
     [

@@ -13,7 +13,6 @@ from fifb.io.signals import Signal
 from fifb.programs.bands import BandsProgram
 from fifb.reproduce.chapter4 import examples
 from fifb.reproduce.common import structure_three
-from fifb.targets.target import ModelTarget
 from fifb.workflows.verify import Limits, verify
 from tests.support.signals import SPEECH, data_file, db, noise, preset, rms_db, tone, windowed_bank
 
@@ -49,11 +48,12 @@ def test_the_loudest_band_of_a_piano_note_is_that_note(device, note, hertz):
 
 @pytest.mark.parametrize(
     ("name", "kernel"),
-    [*(("thesis-16", k) for k in Kernel), ("piano-88", "wide"), ("piano-88", "block")],
+    [
+        *(("thesis-16", k) for k in Kernel),
+        *(pytest.param("piano-88", k, marks=pytest.mark.slow) for k in ("wide", "block")),
+    ],
 )
 def test_predicted_noise_is_within_2_db_of_the_measured_in_every_band(target, name, kernel):
-    if name == "piano-88":  # its narrow bands need a long run, and the model has the same bits
-        target = ModelTarget()
     bank = preset(name, 12800)
     samples = noise(12800 * (3 if name == "thesis-16" else 20))
     predicted = analysis.roundoff_noise(bank, kernel, input_rms=samples.std())

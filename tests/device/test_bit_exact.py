@@ -60,6 +60,7 @@ def test_any_bank_any_split(device, kernel, bank, hop, seed, fractions):
     assert_all_agree(device, table, seed, fractions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", Kernel)
 @given(resonators=st.integers(1, 36), hop=hops, seed=seeds, fractions=cuts)
 def test_no_accepted_table_wraps(device, kernel, resonators, hop, seed, fractions):
@@ -78,6 +79,7 @@ def test_silence_ends_the_block_kernel_s_limit_cycle_alike_everywhere(device, ho
     assert not expected[-1].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kernel", "resonators"), [("direct", 512), ("wide", 512), ("block", 256)])
 def test_the_largest_banks_run(device, kernel, resonators):
     bank = design.even_bank((np.arange(resonators) + 0.5) * 4000 / resonators, 8000)

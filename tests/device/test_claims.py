@@ -33,9 +33,14 @@ def test_the_top_key_of_each_stage_has_no_alias():
     assert not missed(keys.aliases(MODEL, [40, 52, 64, 76, 87], [-60]))
 
 
+def test_the_top_band_meets_the_mask_with_its_aliases_loud_and_quiet():
+    assert not missed(tones.mask(MODEL, 48000, slice(-1, None)))
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", claims.SAMPLE_RATES)
-def test_bands_meet_the_mask_with_their_aliases_loud_and_quiet(rate):
-    assert not missed(tones.mask(MODEL, rate, slice(-1, None)))
+def test_every_band_meets_the_mask_with_its_aliases_loud_and_quiet(rate):
+    assert not missed(tones.mask(MODEL, rate))
 
 
 def test_a_tone_reads_true_over_120_db(target):

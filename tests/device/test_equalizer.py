@@ -22,6 +22,7 @@ def graphic(rate):
     return design.allpass_bank(np.geomspace(20, rate / 2.4, 31), rate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [SPEECH, TRUMPET])
 def test_recordings_come_back_60_db_above_their_error(device, synthesis, name):
     samples, rate = soundfile.read(data_file(name), always_2d=True, frames=80000)

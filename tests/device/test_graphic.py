@@ -48,6 +48,7 @@ def test_flat_sliders_give_the_input_back_at_once(device, bits):
     np.testing.assert_array_equal(table.decode(device.process(pcm)), samples / 2 ** (bits - 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1, 0.01])
 @pytest.mark.parametrize("gains", [RANDOM, -12.0 * (CENTERS > 100) + 12 * (CENTERS < 50)])
 def test_round_off_is_70_db_below_speech(gains, scale):

@@ -24,6 +24,7 @@ from tests.support.tables import table_for_every_kernel
 
 REGISTERS = firmware.board_folder() / "registers.h"
 SAMPLES = to_q15(noise(1024, peak=1))
+OTHER_TOOLS = [("clang", "qemu"), ("gcc", "qemu"), ("gcc", "unicorn")]
 
 
 @contextlib.contextmanager
@@ -45,7 +46,10 @@ def qemu(image, folder):
 
 @pytest.mark.parametrize(
     ("compiler", "machine"),
-    [("clang", "qemu"), ("gcc", "unicorn"), ("clang", "unicorn")],
+    [
+        *(pytest.param(*pair, marks=pytest.mark.slow) for pair in OTHER_TOOLS),
+        ("clang", "unicorn"),
+    ],
 )
 def test_every_kernel_gives_the_model_s_bits(compiler, machine, tmp_path):
     if compiler == "gcc":

@@ -35,6 +35,7 @@ def passes(device, program):
     return verdict.outcome == "PASS" and verdict.bit_exact
 
 
+@pytest.mark.slow
 def test_a_copied_port_builds_from_its_own_folder_and_runs(cli):
     port = shutil.copytree(firmware.board_folder(), Path("my port"))
     for file, old, new in (

@@ -21,6 +21,7 @@ def mel_bank(low, high, **window):
         return build(spec, 16000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["third-octave", "octave", "piano-88"])
 def test_the_sidelobe_is_the_second_highest_lobe(name):
     bank = preset(name)

@@ -99,6 +99,7 @@ def test_fail_txt_is_passed_on(cli, desk, port):
     assert cli("flash").refused("FAIL.TXT", "reset/halt", status=3)
 
 
+@pytest.mark.slow
 def test_an_old_fail_txt_leaves_the_verdict_to_the_build_that_answers(cli, desk, port, monkeypatch):
     desk.plug(port)
     Path("NOD_F446RE/FAIL.TXT").write_text("The transfer timed out")
@@ -240,6 +241,7 @@ def test_a_drive_that_psutil_takes_for_virtual_is_found(desk, monkeypatch):
     assert drives.find_drives(drives.OTHER_LABEL) == []
 
 
+@pytest.mark.slow
 def test_the_real_openocd_with_no_probe(cli):
     """The serial number is one that no probe has, so a board that is plugged in stays as it is."""
     need("openocd")

@@ -150,6 +150,7 @@ def test_a_device_that_fails_mid_run_leaves_a_partial_result(cli, sound, mishap,
         np.testing.assert_array_equal(kept["output"], sound[: len(kept["output"])])
 
 
+@pytest.mark.slow
 @needs_terminals
 def test_a_new_host_takes_over_from_one_killed_mid_frame(cli, sound):
     half = Packet(Command.PROCESS, 7, bytes(range(200))).encode()[:100]
@@ -214,6 +215,7 @@ def test_the_port_is_configured_only_when_it_is_opened():
     assert port.configured == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("baud", [115200, 9600])
 def test_a_slower_link_gives_the_same_bits_with_no_retry(cli, baud):
     soundfile.write("in.wav", noise(1024), 16000)

@@ -24,12 +24,13 @@ def test_live_frames_are_the_model_s_for_what_the_adc_saw(cli):
     )
 
 
-@pytest.mark.parametrize(("bank", "seconds"), [("piano-88", 4), ("thesis-16", 26)])
-def test_a_bank_runs_with_no_overrun_even_as_the_cycle_counter_wraps(cli, bank, seconds):
+@pytest.mark.slow
+@pytest.mark.parametrize("bank", ["piano-88", "thesis-16"])
+def test_a_bank_runs_a_minute_with_no_overrun_even_as_the_cycle_counter_wraps(cli, bank):
     """At 180 MHz it wraps after 24 s."""
-    result = cli("live", bank, "--seconds", seconds, "--json").json
+    result = cli("live", bank, "--seconds", 60, "--json").json
     frame_s = result["hop"] / result["sample_rate"]
-    assert result["frames"] == int(seconds / frame_s + 1e-9)
+    assert result["frames"] == int(60 / frame_s + 1e-9)
     assert result["seconds"] == pytest.approx(result["frames"] * frame_s, abs=1e-9)
     assert (result["overruns"], result["dropped"]) == (0, 0)
 

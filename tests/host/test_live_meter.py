@@ -53,6 +53,7 @@ def frames_of(program, samples):
     return frames[program.view(24).warm_up :]
 
 
+@pytest.mark.slow
 def test_the_microphone_gives_the_levels_that_the_file_gives(tmp_path):
     result, differences = compare(tmp_path, 3, 48000, "left")
     assert (result["seconds"], result["overruns"], result["dropped"]) == (3, 0, 0)
@@ -128,6 +129,7 @@ def test_a_quarter_hour_that_is_cut_short_is_logged(cli, monkeypatch, mishap):
     assert float(row["LAeq"]) == pytest.approx(94, abs=0.1)
 
 
+@pytest.mark.slow
 def test_dropped_frames_are_marked_and_leave_the_rest_in_time(tmp_path):
     program = meter(0.5)
     frames = frames_of(program, tone(1000, RATE, 3, CALIBRATOR))
@@ -209,6 +211,7 @@ def test_a_panel_needs_no_bars_and_can_show_a_note():
     assert lines[-2:] == ["--|--", "status"]
 
 
+@pytest.mark.slow
 def test_a_slow_link_gets_longer_frames_and_the_true_rate_is_designed_for():
     choice = Choice(meter=True, interval=1)
     with connect("emulator@115200") as device:

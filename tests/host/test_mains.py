@@ -282,6 +282,7 @@ def test_a_window_too_long_for_a_device_is_joined_from_parts(cli, monkeypatch):
             assert other[key] == pytest.approx(one[key], abs=1e-4 if one["locked"] else 0.003), key
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_number_of_windows(cli):
     """Both inputs are of several blocks, and differ by 600 windows of 50 orders."""
     peaks = []

@@ -16,7 +16,7 @@ from fifb.programs.equalizer import GraphicProgram
 from fifb.targets.target import ModelTarget
 from fifb.testing import Rig, _program
 from tests.support.programs import need
-from tests.support.signals import ROOT, db, noise, preset, tone
+from tests.support.signals import db, noise, preset, tone
 
 RATE = 16000
 SOUND = np.rint(32768 * (tone(1000, RATE, 0.5, 0.3) + noise(RATE // 2, 0.2))) / 32768
@@ -50,7 +50,7 @@ EXAMPLES = {
     "equaliser": Example("thesis-16", {"synthesis": "allpass", "gain": "900=-6"}),
     "graphic equaliser": Example("thesis-16", {"synthesis": "graphic", "gain": "900=-6"}),
     "meter": Example("octave", {"meter": True, "interval": 0.125, "weighting": "A"}),
-    "tuner": Example(str(ROOT / "tests/support/keys.toml"), {"tuner": True, "reference": 442}),
+    "tuner": Example("piano", {"tuner": True, "reference": 442}),
     "mains monitor": Example("mains-50", {"mains": True}),
 }
 
@@ -66,6 +66,7 @@ def test_every_program_has_an_example_here():
     assert kinds == {*PROGRAMS, GraphicProgram}  # the equaliser's entry makes that one too
 
 
+@pytest.mark.slow
 def test_verify_passes_and_writes_its_page(cli, example):
     outcome = cli("verify", example.preset, "in.wav", *example.flags, "--report", "page.html")
     assert (outcome.status, outcome.out[:4]) == (0, "PASS")
@@ -84,6 +85,7 @@ def test_verify_on_the_model_skips_what_only_a_device_can_show(cli, example):
     assert re.findall(r"  skip  (\S+)", outcome.out) == ["bit-exact", "budget"]
 
 
+@pytest.mark.slow
 def test_the_profile_accounts_for_the_budget(cli, example):
     budget = cli("budget", example.preset, *example.flags, "--json").json
     functions = cli("profile", example.preset, *example.flags, "--json").json["functions"]
@@ -96,6 +98,7 @@ def test_the_profile_accounts_for_the_budget(cli, example):
     assert 0.99 < budget["worst_call_cycles"] / (256 * budget["cycles_per_sample"]) < 4
 
 
+@pytest.mark.slow
 def test_the_fixture_gives_the_model_s_bits_and_the_commands_results(cli, example, fifb_device):
     bank, options = example.bank, example.options
     frames = fifb_device.run(bank, SOUND, **options)
@@ -165,6 +168,7 @@ def test_an_export_s_example_runs_and_both_process_functions_give_the_model_s_bi
         assert Path("frames").read_bytes() == frames.reshape(len(frames), -1)[:, :words].tobytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "targets"),
     [

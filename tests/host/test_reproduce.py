@@ -16,6 +16,7 @@ def results():
     return run_chapters(CHAPTERS).results
 
 
+@pytest.mark.slow
 def test_only_the_known_errors_of_the_thesis_differ(results):
     assert len(results) > 380
     assert [r for r in results if r.status == "FAILS"] == []
@@ -63,6 +64,7 @@ def test_a_misread_angle_is_corrected_in_one_digit():
         assert sum(ours != theirs for ours, theirs in digits) == 1
 
 
+@pytest.mark.slow
 def test_figures_are_drawn_and_differences_explained(cli):
     outcome = cli("reproduce", "--chapter", 6, "-o", "figures")
     assert outcome.status == 0

@@ -46,6 +46,7 @@ def test_ctrl_c_during_the_imports(library, tmp_path):
     assert not interrupt(process, signal.SIGINT, tmp_path).faults
 
 
+@pytest.mark.slow
 def test_sigterm_during_a_run_on_the_emulator(tmp_path):
     soundfile.write(tmp_path / "in.wav", noise(2_000_000), 48000)
     process = start("run thesis-16 in.wav -o out.npz", tmp_path)

@@ -44,6 +44,7 @@ def weighted(samples, rate, weighting):
     return np.fft.irfft(np.fft.rfft(samples, size) * response)[: samples.size]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [SPEECH, TRUMPET])
 def test_recordings_read_as_an_fft_and_a_direct_count_say(cli, name):
     samples, rate = soundfile.read(data_file(name), always_2d=True)
@@ -225,6 +226,7 @@ def test_a_bad_correction_is_refused(cli, text, words):
     assert cli("levels", "in.wav", "--correction", "mic.txt").refused("mic.txt", words)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_recording():
     block, peaks = noise(1 << 16)[:, None], []
     analysis = Analysis(design.even_bank([1000], RATE), interval_s=900)

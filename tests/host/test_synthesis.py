@@ -23,6 +23,7 @@ def reconstruct(bank, samples, decimation=None, **options):
     return in_pieces(synthesis.MultirateSynthesizer(bank, decimation, **options).process, frames)
 
 
+@pytest.mark.slow
 def test_128_bands_down_to_20_hz_are_allpass():
     bank = design.allpass_bank(np.geomspace(20, 20000, 128), 48000)
     assert abs(synthesis.system_response(bank, np.geomspace(1, 24000, 999))) == pytest.approx(

@@ -63,6 +63,7 @@ def bursts(peak=0.5):
     return noise(2 * RATE, peak) * np.where(np.arange(2 * RATE) % 11000 < 4000, 1, 0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 @pytest.mark.parametrize("gain", [1, 1e-3, 1e-4])
 def test_a_right_program_passes_tones_bursts_and_clicks_at_any_level(name, gain):
@@ -72,6 +73,7 @@ def test_a_right_program_passes_tones_bursts_and_clicks_at_any_level(name, gain)
     assert [failures(judge(right(name), gain * each)) for each in inputs] == [set()] * len(inputs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 @pytest.mark.parametrize("recording", [SPEECH, TRUMPET])
 def test_a_right_program_passes_recordings_loud_and_quiet(name, recording):
@@ -80,6 +82,7 @@ def test_a_right_program_passes_recordings_loud_and_quiet(name, recording):
     assert (loud.outcome, failures(quiet)) == ("PASS", set())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bank", "interval"), [("third-octave", 0.05), ("octave", 1.0)])
 def test_what_a_loud_tone_leaks_into_a_meter_s_other_bands_is_no_fault(bank, interval):
     program = MeterProgram(preset(bank, 48000), interval)

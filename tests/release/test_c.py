@@ -93,6 +93,7 @@ def test_a_release_s_tables_give_the_same_bits_on_today_s_library(release, name)
     assert printed == (release.folder / f"{name}.txt").read_text()
 
 
+@pytest.mark.slow
 def test_the_first_release_s_tables_also_run_if_copied_in_beside_a_bank_a_sum_and_a_meter():
     need("cc")
     export_for_the_first_guide()
