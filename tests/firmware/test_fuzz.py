@@ -3,6 +3,8 @@
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from fifb.fixed import library
 from fifb.fixed.stage import Variant
 from fifb.fixed.staged_bands import blank_stage
@@ -21,6 +23,7 @@ def overreaching_tables():
     return {"long stage": long_stage, "no buffers": no_buffers}
 
 
+@pytest.mark.slow
 def test_random_and_mutated_frames_cause_no_report_and_no_hang(request, tmp_path):
     need("gcc")
     frames, seed = (request.config.getoption(f"--fuzz-{name}") for name in ("frames", "seed"))

@@ -6,6 +6,7 @@ A run would show only what its input reaches, so this reads the compiler's own s
 import json
 from pathlib import Path
 
+import pytest
 import ziglang
 
 from fifb.fixed import library
@@ -70,6 +71,7 @@ def test_the_search_finds_what_goes_wrong_in_sixteen_bits(tmp_path):
     assert found_in(source) == {("mask", "~"), ("product", "*"), ("shift", "<<")}
 
 
+@pytest.mark.slow
 def test_it_finds_none_in_the_library():
     sources = (file for file in library.sources(*library.EXPORTED) if file.suffix == ".c")
     assert {file.name: found for file in sources if (found := found_in(file))} == {}
