@@ -5,6 +5,7 @@ import itertools
 import os
 import resource
 import signal
+import tarfile
 from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
@@ -13,9 +14,11 @@ import pytest
 
 from fifb import export
 from fifb.core.errors import InputError
+from fifb.export import sources, stamps
 from tests.release.test_c import unpack_the_release_s_export
 from tests.support.exports import export_to, rendered, write_main
 from tests.support.programs import need, run
+from tests.support.signals import ROOT
 
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
@@ -92,6 +95,30 @@ def test_so_does_one_of_ours_that_they_edited(file, old):
     with Path("dsp", file).open("a") as text:
         text.write("mine\n")
     assert file in refusal("dsp", "sum")
+
+
+@pytest.mark.parametrize("keeps_stamp", [True, False])
+def test_a_file_that_the_library_no_longer_has_is_removed_unless_it_was_edited(keeps_stamp):
+    file, code = "fifb_graphic.S", "/* Release 0.2 had this file. */\n"
+    assert file not in sources.whole_library()
+    old = export_to("dsp", "sum") / file
+    old.write_text((stamps.stamped(file, code) if keeps_stamp else code) + "/* mine */\n")
+    assert f"dsp has {file}, which" in refusal("dsp", "graphic")
+    old.write_text(stamps.stamped(file, code))
+    assert file not in contents(export_to("dsp", "graphic"))
+
+
+def test_an_edit_of_any_library_file_of_any_stored_release_stops_the_export():
+    files = set()
+    for path in (ROOT / "tests/release").rglob("*.tar.xz"):
+        with tarfile.open(path) as archive:
+            files |= {Path(name).name for name in archive.getnames()}
+    files = {file for file in files if file.startswith("fifb")}
+    assert "fifb_macros.inc" in files
+    Path("dsp").mkdir()
+    for file in files:
+        Path("dsp", file).write_text("/* mine */\n")
+    assert files - set(refusal("dsp", "sum").replace(",", "").split()) == set()
 
 
 def test_their_other_files_and_their_own_manifests_are_left_alone():

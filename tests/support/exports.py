@@ -1,6 +1,7 @@
 """Exports of a few small programs, each designed once."""
 
 import functools
+import warnings
 from pathlib import Path
 
 from fifb import export
@@ -12,12 +13,16 @@ KINDS = {
     "staged": ("piano", None, Choice()),
     "sum": ("thesis-16", None, Choice(synthesis=Synthesis.SUM)),
     "meter": ("octave", 8000, Choice(meter=True, interval=0.128)),
+    "graphic": ("octave", 8000, Choice(synthesis=Synthesis.GRAPHIC)),
+    "mains": ("mains-50", 1000, Choice(mains=True)),
+    "tuner": ("piano", 11025, Choice(tuner=True)),
 }
 
 
 @functools.cache
 def rendered(kind, name):
-    return export.render(load_program(*KINDS[kind]), name)
+    with warnings.catch_warnings(action="ignore"):  # of the bands that a low rate leaves out
+        return export.render(load_program(*KINDS[kind]), name)
 
 
 def export_to(folder, kind, name=None):

@@ -96,7 +96,7 @@ def _changes(folder: Path, files: Mapping[str, str]) -> dict[Path, str | None]:
                 changes[path if text is None else path.resolve()] = text
         elif file in _MANIFESTS:
             warnings.warn(f"{path} is yours or was edited, so it is kept as it is", stacklevel=2)
-        elif file in files or file in sources.whole_library():
+        elif file in files or file in sources.whole_library() or file in stamps.RELEASED_FILES:
             in_the_way.append(file)
     if in_the_way:
         raise InputError(

@@ -1,7 +1,7 @@
 """Tells the files that an export wrote, and that nobody has edited, from all others.
 
 Each file opens with a stamp: its licence, the version, and a checksum of its name and text.
-Release 0.1 wrote no checksums, so its files are known by the list at the end.
+Release 0.1 wrote no checksums, so its files are known by a list of digests.
 """
 
 import functools
@@ -67,3 +67,26 @@ _RELEASE_0_1 = """
     b0d53fffd57f b76e48990a82 c30cfae55ff0 c31ec19bff5e d745e3d2c1c5 f4198fd2a4da f501a61d891f
     f6ef755ad100 f7651db111c5 f7bc5b59ac65
 """.split()  # noqa: SIM905
+
+RELEASED_FILES = """
+    fifb.c fifb.h fifb_arithmetic.h fifb_block.S fifb_block_twin.c fifb_broadband.c fifb_broadband.h
+    fifb_cascade.c fifb_cascade.h fifb_cascade_check.c fifb_cascade_frame.c fifb_check.c
+    fifb_check.h fifb_config.h fifb_correction.c fifb_direct.S fifb_direct_twin.c fifb_equalizer.c
+    fifb_equalizer.h fifb_flash.h fifb_graphic.S fifb_graphic.c fifb_graphic.h
+    fifb_graphic_kernels.h fifb_graphic_twin.c fifb_graphic_weights.c fifb_halfband.S
+    fifb_halfband_twin.c fifb_kernels.h fifb_levels.c fifb_levels.h fifb_macros.h fifb_macros.inc
+    fifb_mains.c fifb_mains.h fifb_mains_steering.c fifb_mains_window.c fifb_meter.c fifb_meter.h
+    fifb_meter_check.c fifb_meter_single.c fifb_meter_single.h fifb_monitor.h fifb_polar.c
+    fifb_polar.h fifb_power.c fifb_power.h fifb_probes.S fifb_probes_twin.c fifb_products.h
+    fifb_program.h fifb_samples.h fifb_stage.S fifb_stage_twin.c fifb_stages.h fifb_synthesis.S
+    fifb_synthesis_twin.c fifb_table.h fifb_tick.S fifb_tick_twin.c fifb_tracking.S fifb_tracking.h
+    fifb_tracking_twin.c fifb_tuner.c fifb_tuner.h fifb_tuner_follow.c fifb_tuner_measure.c
+    fifb_tuner_parts.h fifb_tuner_propose.c fifb_tuning.S fifb_tuning.h fifb_tuning_twin.c
+    fifb_weighting.S fifb_weighting.h fifb_weighting_twin.c fifb_wide.S fifb_wide_twin.c
+    fifb_window.S fifb_window_twin.c
+""".split()  # noqa: SIM905
+"""The library's files in releases 0.1 and 0.2.
+
+An edited one has no valid stamp, so only its name shows that it is an old part of the library.
+Left beside the file that has replaced it, it would define the same functions again.
+"""
