@@ -57,8 +57,8 @@ def simulate_avr(elf: Path, processor: str) -> list[str]:
 
 
 def _checked(program: Program, result: int, stack: int) -> int:
-    """The stack, which must be within what the export's header promises."""
-    if result or stack > program.c.stack_bytes:
+    """The stack, which must be within what an optimised build is allowed."""
+    if result or stack > program.c.optimized_stack_bytes:
         raise RuntimeError(f"the self-test gave {result}, with {stack} bytes of stack")
     return stack
 

@@ -64,7 +64,7 @@ def image_for(tmp_path_factory):
 def test_an_export_passes_its_self_test_within_its_stack(image_for, kind, name):
     result, stack = self_test(kind, image_for(kind), name, load(name))
     assert result == 0
-    assert 100 < stack <= load(name).c.stack_bytes
+    assert 100 < stack <= load(name).c.optimized_stack_bytes
 
 
 @each_core

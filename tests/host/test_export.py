@@ -1,14 +1,18 @@
 """Exported sources, built alone."""
 
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 from benchmarks.exports import self_test_and_stack
+from fifb.export.sources import whole_library
+from fifb.fixed import library
 from fifb.targets import firmware
 from fifb_emulator import toolchain
 from fifb_emulator.image import Image
+from tests.support import exports
 from tests.support.exports import write_main
 from tests.support.programs import defines, need, run
 
@@ -26,6 +30,23 @@ def exported(cli):
     for name, arguments in KINDS.items():
         assert cli("export", *arguments, "-o", "out", "--name", name).status == 0
     return Path("out").resolve()
+
+
+def test_no_two_files_of_the_library_share_a_name_or_would_make_one_object():
+    """Some file systems ignore case. An export's own files never begin with fifb."""
+    files = [Path(file.name.lower()) for file in library.sources(*library.EXPORTED)]
+    made = Counter(file if file.suffix == ".h" else file.with_suffix(".o") for file in files)
+    assert [file for file, count in made.items() if count > 1] == []
+    assert all(file.startswith("fifb") for file in whole_library())
+
+
+@pytest.mark.parametrize("kind", exports.KINDS)
+def test_each_program_builds_with_one_object_for_each_file(kind, tmp_path):
+    need("cc")
+    exports.export_to(tmp_path, kind)
+    printed = run("sh", "-c", 'cd "$0" && cc -c *.c *.S && cc *.o && ./a.out', tmp_path)
+    assert printed.startswith("self-test passed\nkernels: portable C\n")
+    assert len(list(tmp_path.glob("*.o"))) == len(list(tmp_path.glob("*.[cS]")))
 
 
 def test_cmake_builds_it_and_cpp_links_several_banks(exported):

@@ -1,17 +1,20 @@
 """An export, built by the tools that its users have."""
 
 import json
+import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from benchmarks.exports import simulate_avr
+from benchmarks.exports import self_test_and_stack, simulate_avr
 from fifb.fixed import library
-from fifb.targets.firmware import GCC
+from fifb.targets.firmware import GCC, linker_script
+from fifb_emulator.core import Core
+from fifb_emulator.image import Image
 from tests.release.test_c import unpack_the_release_s_export
-from tests.support.exports import export_to, write_main
-from tests.support.programs import need, run
+from tests.support.exports import KINDS, export_to, write_main
+from tests.support.programs import defines, need, run
 
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
@@ -73,6 +76,16 @@ def test_a_table_that_does_not_fit_an_avr_s_ram_stops_the_build():
     run(*command, "-Wall", "-Wextra", "-DFIFB_RAM_BYTES=32768")
 
 
+@pytest.mark.slow
+def test_an_avr_keeps_room_for_a_debug_build_s_stack_only_in_a_debug_build():
+    need("avr-gcc")
+    header = defines(export_to("dsp", "bank") / "bank_bank.h")
+    ram = 4 * header["BANK_WORDS"] + 16 * header["BANK_FRAME"] + header["BANK_STACK_BYTES"]
+    command = ["avr-gcc", "-mmcu=atmega1284p", f"-DFIFB_RAM_BYTES={ram}", "-c", "dsp/bank_bank.c"]
+    run(*command, "-Os")
+    assert "does not fit" in subprocess.run(command, capture_output=True, text=True).stderr
+
+
 def test_cmake_gives_the_assembly_the_c_flags_joins_two_folders_and_ignores_a_user_s_bank():
     need("cmake", GCC[0])
     (export_to("one", "bank") / "my_bank.c").write_text("#error It is for me to build.")
@@ -120,6 +133,79 @@ def test_it_links_whatever_the_assembler_is_told_and_if_it_never_runs():
             run(*assembler, "-c", folder / "fifb_synthesis.S")
         run(*link, *Path().glob("fifb_synthesis.o"))
         assert kind_of("fifb_sum_run", "main") == kind
+
+
+def link_for_the_emulator(*inputs):
+    """The image keeps `fifb_uses_assembly`, and any function that `inputs` names with -u."""
+    memory = library.root() / "cortex_m/memory.c"
+    options = ["-nostdlib", "-Wl,--gc-sections,-e,fifb_uses_assembly", "-T", linker_script()]
+    run(*GCC, *options, "-ffreestanding", memory, *inputs, "-lgcc", "-o", "main")
+    return Image.read(Path("main"))
+
+
+# What Adafruit's SAMD core 1.7.10 gives an M4 board's files, less its paths and its USB names.
+HARD_FLOAT = ["-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"]
+SAMD51 = ["-D__SAMD51J19A__", "-D__SAMD51__", "-D__FPU_PRESENT", "-DARM_MATH_CM4", *HARD_FLOAT]
+ARDUINO_S = ["-c", "-g", "-x", "assembler-with-cpp", "-DARDUINO=10819", "-DARDUINO_ARCH_SAMD"]
+ARDUINO_C = [
+    *("-c", "-g", "-Os", "-Wall", "-Wextra", "-std=gnu11", "-ffunction-sections", "-nostdlib"),
+    *("-fdata-sections", "--param", "max-inline-insns-single=500", "-DARDUINO=10819"),
+    "-ffreestanding",  # not the core's: it lets GCC do without newlib's headers
+]
+
+
+@pytest.mark.slow
+def test_adafruit_s_samd51_core_gets_every_kernel_s_assembly_with_no_mcpu():
+    need(GCC[0])
+    for kind in KINDS:
+        folder = export_to("dsp", kind)
+    run(*GCC, *ARDUINO_C, *SAMD51, *folder.glob("*.c"))
+    run(GCC[0], *ARDUINO_S, *SAMD51, *folder.glob("*.S"))
+    kept = [f"-Wl,-u,{kind}_self_test" for kind in KINDS]
+    image = link_for_the_emulator(*HARD_FLOAT, *kept, *Path().glob("*.o"))
+    assert Core(image).call("fifb_uses_assembly") == 1
+    weak = re.findall(r" W (\w+)", run("arm-none-eabi-nm", "main"))
+    assert set(weak) <= {"fifb_assembly_marker"}
+    assert "Tag_CPU_arch: v7E-M" in run("arm-none-eabi-readelf", "-A", "main")
+    assert [self_test_and_stack(image, kind, 0)[0] for kind in KINDS] == [0] * len(KINDS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "-D__SAMD21G18A__ -DARM_MATH_CM0PLUS",
+        "-DARM_MATH_CM4 -mcpu=cortex-m3 -mthumb",
+        "-D__SAMD51__ -DFIFB_PORTABLE",
+    ],
+)
+def test_no_cortex_m4_is_assumed_where_the_flags_say_otherwise(flags):
+    need(GCC[0])
+    run(GCC[0], *ARDUINO_S, *flags.split(), export_to("dsp", "sum") / "fifb_synthesis.S")
+    assert b"fifb_sum_run" not in Path("fifb_synthesis.o").read_bytes()
+
+
+@pytest.mark.slow
+def test_uses_assembly_says_what_the_linker_took_even_from_a_static_library():
+    need(GCC[0])
+    folder = export_to("dsp", "sum")
+    run(*GCC, *ARDUINO_C, *folder.glob("*.c"))
+    callers = ["sum_self_test.o", "sum_bank.o", "fifb_equalizer.o"]  # the linker reads in order
+    twins = [*callers, *sorted({path.name for path in Path().glob("*.o")} - {*callers})]
+    for name, flags in (("untold", []), ("told", GCC[1:])):
+        run(GCC[0], *ARDUINO_S, *flags, folder / "fifb_synthesis.S", "-o", f"{name}.o")
+    run("arm-none-eabi-ar", "rcs", "twins_first.a", *twins, "told.o")
+    run("arm-none-eabi-ar", "rcs", "twins_last.a", *callers, "told.o", *twins[len(callers) :])
+    for inputs, kind in (
+        (twins, "W"),
+        ([*twins, "untold.o"], "W"),
+        ([*twins, "told.o"], "T"),
+        (["twins_first.a"], "W"),
+        (["twins_last.a"], "T"),
+    ):
+        image = link_for_the_emulator("-Wl,-u,sum_self_test", *inputs)
+        assert kind_of("fifb_sum_run", "main") == kind
+        assert Core(image).call("fifb_uses_assembly") == (kind == "T")
 
 
 @pytest.mark.parametrize(

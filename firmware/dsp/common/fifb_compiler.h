@@ -3,8 +3,9 @@
 #define FIFB_COMPILER_H
 
 /* The twins are quick only if their small functions are inlined, their short loops are unrolled,
- * and each long loop has the registers to itself. An AVR has too little flash for that. */
-#if defined(__GNUC__) && !defined(__AVR__)
+ * and each long loop has the registers to itself. An AVR has too little flash for that. Nor is it
+ * done without optimisation, where every inlined copy would keep its own variables on the stack. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__AVR__)
 #define FIFB_INLINE static inline __attribute__((always_inline))
 #define FIFB_APART static __attribute__((noinline))
 #define FIFB_USUALLY(condition) __builtin_expect(condition, 1)

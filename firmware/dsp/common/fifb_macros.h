@@ -1,8 +1,18 @@
 /* What the assembly kernels share. It is named as a header since some tools copy no other kind. */
 /* clang-format off */
 #ifdef __ASSEMBLER__
+#if FIFB_IMPLIED_CORTEX_M4
+    .cpu cortex-m4
+#endif
     .syntax unified
     .thumb
+
+/* Every kernel defines this symbol, and fifb_uses_assembly looks for it. */
+    .section .rodata.fifb_assembly_marker, "a", %progbits
+    .weak fifb_assembly_marker
+fifb_assembly_marker:
+    .byte 0
+    .text
 
 /* A table position in bytes. */
 #define AT(word) (4 * (word))

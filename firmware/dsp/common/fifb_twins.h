@@ -1,15 +1,25 @@
 /* Chooses between assembly and C. Each kernel exists in Thumb-2 assembly (NAME.S) and as a portable
  * twin (NAME_twin.c) that gives the same bits. Compile both. Where the assembly can run, the twins
  * are weak symbols: the linker takes the assembly if it was built, and the twins if the assembler
- * was not run or was not told the processor.
+ * was not run or was not told the processor. fifb_uses_assembly() says which it took.
  *
  *   FIFB_PORTABLE  Define it to get the twins on a processor that could run the assembly.
  *   FIFB_NO_TWINS  Define it to make missing assembly a link error on such a processor. */
 #ifndef FIFB_TWINS_H
 #define FIFB_TWINS_H
 
-#if defined(__ARM_FEATURE_DSP) && defined(__thumb2__) && defined(__ELF__) &&                       \
-    !defined(__ARM_BIG_ENDIAN) && !defined(FIFB_PORTABLE)
+/* Some Arduino cores, such as Adafruit's for the SAMD51, give -mcpu to C files but not to .S files.
+ * The assembler then assumes an ARM so old that it has no profile. If the core's own macros show a
+ * Cortex-M4, fifb_macros.h names that processor instead. */
+#if defined(__ASSEMBLER__) && defined(__arm__) && !defined(__ARM_ARCH_PROFILE) &&                  \
+    (defined(__SAMD51__) || defined(ARM_MATH_CM4))
+#define FIFB_IMPLIED_CORTEX_M4 1
+#else
+#define FIFB_IMPLIED_CORTEX_M4 0
+#endif
+
+#if ((defined(__ARM_FEATURE_DSP) && defined(__thumb2__)) || FIFB_IMPLIED_CORTEX_M4) &&             \
+    defined(__ELF__) && !defined(__ARM_BIG_ENDIAN) && !defined(FIFB_PORTABLE)
 #define FIFB_ASSEMBLY 1
 #else
 #define FIFB_ASSEMBLY 0

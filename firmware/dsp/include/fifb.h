@@ -12,9 +12,9 @@
  * equaliser's gains, as fifb_equalizer.h describes.
  *
  * Stack: nothing is recursive, and no need depends on the signal's length or the table's size. An
- * export's NAME_STACK_BYTES is its program's need, rounded up: 704 bytes for most. It is measured
- * on an emulated Cortex-M4, M3, M0+ and RV32IMC at -O2 and AVR at -Os, so allow more for other
- * builds. Starting a meter that release 0.1 exported takes 600 bytes more. */
+ * export's NAME_STACK_BYTES is its program's need, rounded up, and it holds in debug builds too. It
+ * is measured on an emulated Cortex-M4, M3, M0+ and RV32IMC, with GCC and clang at -O0, -Og and
+ * -O2, and on an AVR at -Os. Starting a meter that release 0.1 exported takes 600 bytes more. */
 #ifndef FIFB_H
 #define FIFB_H
 
@@ -76,11 +76,22 @@ uint32_t fifb_frames(const fifb_bank *bank, uint32_t count);
  *
  * Returns the number of frames written. With a bank that was exported as `keys`:
  *
- *   static keys_instance keys;
- *   static fifb_complex frame[KEYS_BANDS];
+ *   #include "keys_bank.h"
  *
- *   keys_init(&keys);
- *   fifb_process(&keys.state, samples, KEYS_HOP, frame);
+ *   static keys_instance keys;
+ *   static fifb_complex frames[KEYS_MAX_FRAMES(256) * KEYS_FRAME];
+ *
+ *   void show(const fifb_complex *bands);
+ *
+ *   int start(void) { return keys_init(&keys); }
+ *
+ *   void on_samples(const int16_t samples[256]) {
+ *       const uint32_t count = fifb_process(&keys.state, samples, 256, frames);
+ *
+ *       for (uint32_t i = 0; i < count; i++) {
+ *           show(&frames[i * KEYS_FRAME]);
+ *       }
+ *   }
  */
 uint32_t fifb_process(fifb_bank *bank, const int16_t *samples, uint32_t count,
                       fifb_complex *frames);
@@ -89,6 +100,11 @@ uint32_t fifb_process(fifb_bank *bank, const int16_t *samples, uint32_t count,
  * single-rate bank rounds them to 16 bits. */
 uint32_t fifb_process32(fifb_bank *bank, const int32_t *samples, uint32_t count,
                         fifb_complex *frames);
+
+/* Returns 1 if assembly kernels were linked, and 0 if only their portable twins in C were. Both
+ * give the same bits, but `fifb budget` counts the assembly. A 0 on a Cortex-M4 or M7 means that
+ * the .S files were left out of the build, or were not given the -mcpu that the C files were. */
+int32_t fifb_uses_assembly(void);
 
 #ifdef __cplusplus
 }

@@ -16,7 +16,9 @@ extern "C" {
 #define FIFB_MAINS_DEGREE 100    /* a phase of 1 degree */
 #define FIFB_MAINS_PERCENT 10000 /* a THD of 1% */
 
-/* The harmonic of order k is amplitude * cos(k * (the fundamental's phase) + phase). */
+/* The harmonic of order k is amplitude * cos(k * (the fundamental's phase) + phase). In an export,
+ * its nominal frequency is NAME_centers_hz[k - 1], and no window has more than NAME_BANDS orders.
+ */
 typedef struct {
     int32_t amplitude; /* its peak value; fifb_mains_scale turns it into your own unit */
     int32_t phase;     /* from -18000 to 18000; the fundamental's is 0 */
@@ -68,12 +70,24 @@ uint32_t fifb_mains_frames(const fifb_mains *monitor, uint32_t count);
  *
  * Returns the number of windows written. With a monitor that was exported as `line`:
  *
- *   static line_instance line;
- *   static fifb_mains_window window;
+ *   #include "line_bank.h"
  *
- *   line_init(&line);
- *   if (fifb_mains_process(&line.state, samples, 256, &window) > 0 && window.locked) {
- *       show(window.frequency / (FIFB_MAINS_HERTZ / 1000), fifb_mains_scale(window.rms, 400000));
+ *   static line_instance line;
+ *   static fifb_mains_window windows[LINE_MAX_FRAMES(256)];
+ *
+ *   void show(int32_t millihertz, int32_t millivolts);
+ *
+ *   int start(void) { return line_init(&line); }
+ *
+ *   void on_samples(const int16_t samples[256]) {
+ *       const uint32_t count = fifb_mains_process(&line.state, samples, 256, windows);
+ *
+ *       for (uint32_t i = 0; i < count; i++) {
+ *           if (windows[i].locked) {
+ *               show(windows[i].frequency / (FIFB_MAINS_HERTZ / 1000),
+ *                    fifb_mains_scale(windows[i].rms, 400000));
+ *           }
+ *       }
  *   }
  */
 uint32_t fifb_mains_process(fifb_mains *monitor, const int16_t *samples, uint32_t count,

@@ -85,12 +85,19 @@ uint32_t fifb_meter_frames(const fifb_meter *meter, uint32_t count);
  *
  * Returns the number of frames written. With a meter that was exported as `noise`:
  *
- *   static noise_instance noise;
- *   static fifb_levels frame[NOISE_FRAME];
+ *   #include "noise_bank.h"
  *
- *   noise_init(&noise);
- *   if (fifb_meter_process(&noise.state, samples, 256, frame) > 0) {
- *       show(fifb_meter_db(&noise.state, fifb_meter_broadband(&noise.state)->laeq));
+ *   static noise_instance noise;
+ *   static fifb_levels frames[NOISE_MAX_FRAMES(256) * NOISE_FRAME];
+ *
+ *   void show(int32_t latest_laeq);
+ *
+ *   int start(void) { return noise_init(&noise); }
+ *
+ *   void on_samples(const int16_t samples[256]) {
+ *       if (fifb_meter_process(&noise.state, samples, 256, frames) > 0) {
+ *           show(fifb_meter_db(&noise.state, fifb_meter_broadband(&noise.state)->laeq));
+ *       }
  *   }
  */
 uint32_t fifb_meter_process(fifb_meter *meter, const int16_t *samples, uint32_t count,

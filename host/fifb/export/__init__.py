@@ -61,6 +61,7 @@ def render(program: Program, name: str) -> dict[str, str]:
         "NAME": name.upper(),
         "program": program,
         "bank": program.bank,
+        "centers": program.c_centers().tolist(),
         "table": table,
         "words": table.words.tolist(),
         "output_bits": int(table.head["output_bits"]),

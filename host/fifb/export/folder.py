@@ -15,6 +15,7 @@ from . import sources, stamps, writing
 
 # A user may have a manifest of their own. It is kept, and the export goes on.
 _MANIFESTS = ("library.properties", "library.json", "idf_component.yml", "zephyr/module.yml")
+_IN_EVERY_EXPORT = ("fifb_flash.h", "fifb_uses_assembly.c")
 _SINGLE_RATE_BANKS = ("DIRECT", "WIDE", "BLOCK")
 _KERNEL = re.compile(rf"\{{\s*{TABLE_FORMAT},\s*(\d+),")
 _PREFIX = re.compile(r"\b(fifb\w*)_init\(&instance->state")
@@ -70,7 +71,7 @@ def _kernels(programs: list[_Exported]) -> set[int]:
 def _shared_files(programs: list[_Exported]) -> dict[str, str]:
     """The library that these programs need, and the files that tell each toolchain of it."""
     kernels = _kernels(programs)
-    library = sources.needed_library(["fifb_flash.h", *(p.header for p in programs)], kernels)
+    library = sources.needed_library([*_IN_EVERY_EXPORT, *(p.header for p in programs)], kernels)
     facts = {
         "version": stamps.version(),
         "mark": stamps.MARK,

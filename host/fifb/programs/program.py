@@ -90,8 +90,10 @@ class CInterface:
     """For a frame's last words, if that array lacks them: their function, and their number."""
     example: str = ""
     """More C for the example's end, where `instance` has run. @name and @NAME are the export's."""
-    stack_bytes: int = 704
-    """The most that its functions take in `invoke bench --only exports,cores`, rounded up."""
+    stack_bytes: int = 1280
+    """The most that its functions take on any core, even at -O0 or -Og, rounded up."""
+    optimized_stack_bytes: int = 704
+    """The same at -O2, or on an AVR at -Os. An AVR's build checks its RAM against this."""
 
 
 class Program(ABC):
@@ -189,6 +191,10 @@ class Program(ABC):
     def asked_curve(self) -> Curve | None:
         """If its frames are sound: the response that its sliders, one to a band, ask for."""
         return None
+
+    def c_centers(self) -> Reals:
+        """An export's NAME_centers_hz: a frequency for each band that a frame can report."""
+        return self.bank.band_centers
 
     def c_constants(self) -> list[tuple[str, int, str]]:
         """More for an export's header to define: the end of each name, its value, and a comment."""

@@ -36,7 +36,7 @@ class EqualizerProgram(Program):
 
     title = "an equaliser"
     options = frozenset({"synthesis", "gain"})
-    c = CInterface("fifb_equalizer", "fifb_equalizer", "int32_t", 4, ("",))
+    c = CInterface("fifb_equalizer", "fifb_equalizer", "int32_t", 4, ("",), stack_bytes=896)
 
     bank: Bank
     gains_db: ArrayLike

@@ -74,7 +74,13 @@ class MainsProgram(Program):
     title = "a mains monitor"
     options = frozenset({"mains", "interval"})
     c = CInterface(
-        "fifb_mains", "fifb_mains", "fifb_mains_window", 4 * WINDOW_WORDS, (), example=_EXAMPLE
+        "fifb_mains",
+        "fifb_mains",
+        "fifb_mains_window",
+        4 * WINDOW_WORDS,
+        (),
+        example=_EXAMPLE,
+        stack_bytes=896,
     )
     full_test = "a line with every order"
 
@@ -202,6 +208,10 @@ class MainsProgram(Program):
         """A longer window only saves a little, at its end."""
         usual = _usual_window(self.bank)
         return self if self.window_s <= usual else replace(self, window_s=usual)
+
+    def c_centers(self) -> Reals:
+        """A slow line has more orders under fs/2 than the bank has bands."""
+        return nominal_of(self.bank) * np.arange(1.0, self.design.orders + 1)
 
     def band_values(self, frames: Frames) -> Complexes:
         return phasors(frames)[:, : len(self.bank.bands)]

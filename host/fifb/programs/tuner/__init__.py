@@ -59,7 +59,8 @@ class TunerProgram(Program):
         RAW_FRAME.itemsize,
         (),
         example=_EXAMPLE,
-        stack_bytes=1280,
+        stack_bytes=2048,
+        optimized_stack_bytes=1280,
     )
     full_test = ""
     no_test = "has no steady note"
