@@ -57,6 +57,7 @@ def image_for(tmp_path_factory):
     return image
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "name"),
     [pytest.param(k, name, id=f"{k.name}-{name}") for k in KINDS for name in EXPORTED[k]],
@@ -67,6 +68,7 @@ def test_an_export_passes_its_self_test_within_its_stack(image_for, kind, name):
     assert 100 < stack <= load(name).c.optimized_stack_bytes
 
 
+@pytest.mark.slow
 @each_core
 def test_the_piano_and_the_meter_give_the_model_s_frames_within_their_ceilings(image_for, kind):
     for name, ceiling in zip(("piano", "meter"), CEILINGS[kind], strict=True):
@@ -75,6 +77,7 @@ def test_the_piano_and_the_meter_give_the_model_s_frames_within_their_ceilings(i
         assert ceiling / 2 < counts.total() / samples.size < ceiling
 
 
+@pytest.mark.slow
 def test_a_twin_that_rounds_wrongly_fails_its_self_test(tmp_path):
     need(M0_PLUS.gcc[0])
     write_exports({"direct": load("direct")}, tmp_path)
@@ -84,6 +87,7 @@ def test_a_twin_that_rounds_wrongly_fails_its_self_test(tmp_path):
     assert self_test(M0_PLUS, image, "direct", load("direct"))[0] == 2
 
 
+@pytest.mark.slow
 @each_core
 def test_a_core_refuses_what_the_real_one_lacks(kind, tmp_path):
     need(kind.gcc[0])
@@ -124,6 +128,7 @@ def defined_products(pairs):
     return (np.column_stack(results) % 2**32).astype(np.uint32).tobytes()
 
 
+@pytest.mark.slow
 @each_core
 def test_the_products_are_exact_at_the_limits_and_each_instruction_is_counted(kind):
     need(kind.gcc[0])

@@ -49,6 +49,7 @@ def test_each_program_builds_with_one_object_for_each_file(kind, tmp_path):
     assert len(list(tmp_path.glob("*.o"))) == len(list(tmp_path.glob("*.[cS]")))
 
 
+@pytest.mark.slow
 def test_cmake_builds_it_and_cpp_links_several_banks(exported):
     need("cmake", "g++")
     write_main(*KINDS, file="main.cpp")
@@ -60,6 +61,7 @@ def test_cmake_builds_it_and_cpp_links_several_banks(exported):
     run("./all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compiler", [firmware.ZIG, firmware.GCC], ids=["clang", "gcc"])
 def test_the_self_tests_pass_on_the_emulator_and_notice_a_changed_table(exported, compiler):
     need(compiler[0])

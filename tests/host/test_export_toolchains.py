@@ -16,7 +16,7 @@ from tests.release.test_c import unpack_the_release_s_export
 from tests.support.exports import KINDS, export_to, write_main
 from tests.support.programs import defines, need, run
 
-pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cli")]  # cli, for its empty folder
 
 SKETCH = """
 #include <avr/sleep.h>
@@ -76,7 +76,6 @@ def test_a_table_that_does_not_fit_an_avr_s_ram_stops_the_build():
     run(*command, "-Wall", "-Wextra", "-DFIFB_RAM_BYTES=32768")
 
 
-@pytest.mark.slow
 def test_an_avr_keeps_room_for_a_debug_build_s_stack_only_in_a_debug_build():
     need("avr-gcc")
     header = defines(export_to("dsp", "bank") / "bank_bank.h")
@@ -154,7 +153,6 @@ ARDUINO_C = [
 ]
 
 
-@pytest.mark.slow
 def test_adafruit_s_samd51_core_gets_every_kernel_s_assembly_with_no_mcpu():
     need(GCC[0])
     for kind in KINDS:
@@ -170,7 +168,6 @@ def test_adafruit_s_samd51_core_gets_every_kernel_s_assembly_with_no_mcpu():
     assert [self_test_and_stack(image, kind, 0)[0] for kind in KINDS] == [0] * len(KINDS)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [
@@ -185,7 +182,6 @@ def test_no_cortex_m4_is_assumed_where_the_flags_say_otherwise(flags):
     assert b"fifb_sum_run" not in Path("fifb_synthesis.o").read_bytes()
 
 
-@pytest.mark.slow
 def test_uses_assembly_says_what_the_linker_took_even_from_a_static_library():
     need(GCC[0])
     folder = export_to("dsp", "sum")

@@ -17,8 +17,7 @@ extern "C" {
 #define FIFB_MAINS_PERCENT 10000 /* a THD of 1% */
 
 /* The harmonic of order k is amplitude * cos(k * (the fundamental's phase) + phase). In an export,
- * its nominal frequency is NAME_centers_hz[k - 1], and no window has more than NAME_BANDS orders.
- */
+ * its nominal frequency is NAME_centers_hz[k - 1], for each k up to NAME_BANDS. */
 typedef struct {
     int32_t amplitude; /* its peak value; fifb_mains_scale turns it into your own unit */
     int32_t phase;     /* from -18000 to 18000; the fundamental's is 0 */

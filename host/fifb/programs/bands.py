@@ -31,7 +31,7 @@ class BandsProgram(Program):
 
     title = "a bank"
     options = frozenset({"hop", "kernel"})
-    c = CInterface("fifb", "fifb_bank", "fifb_complex", 8, (".re", ".im"))
+    c = CInterface("fifb", "fifb_bank", "fifb_complex", 8, (".re", ".im"), stack_bytes=1152)
 
     bank: Bank
     hop: int = HOP

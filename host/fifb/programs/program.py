@@ -90,7 +90,7 @@ class CInterface:
     """For a frame's last words, if that array lacks them: their function, and their number."""
     example: str = ""
     """More C for the example's end, where `instance` has run. @name and @NAME are the export's."""
-    stack_bytes: int = 1280
+    stack_bytes: int = 1408
     """The most that its functions take on any core, even at -O0 or -Og, rounded up."""
     optimized_stack_bytes: int = 704
     """The same at -O2, or on an AVR at -Os. An AVR's build checks its RAM against this."""
