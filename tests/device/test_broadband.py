@@ -62,6 +62,7 @@ def test_the_weightings_hold_at_other_rates(rate):
         assert bench.weighting_errors(hertz) == pytest.approx([0, 0, 0], abs=0.3), hertz
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [0.7, 8.2, 3600, 8 * 3600, 86400])
 def test_a_whole_number_of_samples_stays_whole_up_to_a_day(seconds):
     table = MeterProgram(preset("octave"), seconds).table

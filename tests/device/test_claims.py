@@ -43,6 +43,7 @@ def test_every_band_meets_the_mask_with_its_aliases_loud_and_quiet(rate):
     assert not missed(tones.mask(MODEL, rate))
 
 
+@pytest.mark.slow
 def test_a_tone_reads_true_over_120_db(target):
     assert not missed(tones.linearity(target, 48000, slice(17, None, 13), [-1, -120]))
     for rate in claims.SAMPLE_RATES:

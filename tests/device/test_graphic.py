@@ -65,6 +65,7 @@ def test_the_range_narrows_again_after_a_loud_sound():
     assert rms_db(ideal[-4096:]) - rms_db((output - ideal)[-4096:]) > 70
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gains", [ALTERNATING, 12.0 * (CENTERS < 3000)])
 def test_the_worst_input_for_the_output_or_the_error_does_not_wrap(gains):
     """Each is full scale, with the signs of that impulse response, reversed."""
@@ -204,6 +205,7 @@ int main(void) {
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("synthesis", ["graphic", "sum", "allpass"])
 def test_an_export_takes_gains_up_to_the_limits_that_its_header_names(cli, synthesis):
     printed = run_with_export(

@@ -128,6 +128,7 @@ def test_the_demo_passes_and_leaves_a_report(cli, sound):
     assert {file.name for file in Path("build/demo").iterdir()} >= {"report.html", "summary.png"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_real_serial_port_gives_the_same_bits(cli, sound):
     Path("spec.toml").write_text(WINDOWED)

@@ -111,6 +111,7 @@ def test_very_large_banks_keep_their_ratio(count):
     assert ratios[100:-20] == pytest.approx(0.05776, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "per_octave", "lowest"), [(33, 3, 0.6), (33, 6, 0.76), (85, 12, 0.87)]
 )

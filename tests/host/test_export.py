@@ -102,6 +102,7 @@ def test_names_stay_text_and_other_files_stay_put(cli):
     assert not Path("out/thesis_16_bank.c").exists()
 
 
+@pytest.mark.slow
 def test_the_example_of_a_day_long_meter_gives_its_verdict_before_it_runs_the_day(cli):
     need("cc")
     options = ["--sample-rate", 8000, "--meter", "--interval", 86400]

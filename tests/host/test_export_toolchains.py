@@ -44,7 +44,7 @@ def kind_of(symbol, elf):
     return next(words[-2] for words in lines if words[-1] == symbol)
 
 
-def test_a_sketch_builds_with_an_export_as_a_library_and_runs_a_meter_from_its_src_folder():
+def test_a_sketch_runs_an_equaliser_from_a_library_and_a_meter_from_its_src_folder():
     need("arduino-builder", "avr-gcc", "simavr")
     for folder in ("sketch", "build", "libraries"):
         Path(folder).mkdir()
@@ -63,7 +63,7 @@ def test_a_sketch_builds_with_an_export_as_a_library_and_runs_a_meter_from_its_s
         sketch = SKETCH.replace("HEADER", header).replace("it_", f"{name}_")
         Path("sketch/sketch.ino").write_text(sketch)
         run(*command)
-    assert simulate_avr(Path("build/sketch.ino.elf"), "atmega2560") == ["passed"]
+        assert simulate_avr(Path("build/sketch.ino.elf"), "atmega2560") == ["passed"], name
 
 
 def test_a_table_that_does_not_fit_an_avr_s_ram_stops_the_build():

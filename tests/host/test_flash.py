@@ -108,6 +108,7 @@ def test_an_old_fail_txt_leaves_the_verdict_to_the_build_that_answers(cli, desk,
     assert cli("flash", "--baud", 115200).refused("not confirmed", "timed out", status=3)
 
 
+@pytest.mark.slow
 def test_a_lower_baud_rate_is_built_in_and_used_to_confirm(cli, desk, monkeypatch):
     slow, rates, open_url = firmware.build(baud=115200), [], serial.serial_for_url
 

@@ -10,6 +10,7 @@ import soundfile
 from tests.support.signals import ROOT, tone
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hertz", [31.6, 63.1, 1000, 15849])
 def test_a_tone_of_94_db_reads_94_db(cli, hertz):
     (table,) = re.findall(r"(?s)```csv\n(.*?)```", (ROOT / "docs/live.md").read_text("utf-8"))

@@ -130,6 +130,7 @@ def test_public_format_files_are_read_as_scipy_reads_them_or_refused_by_name():
     assert all("12 bit per sample.flac" in message for message in refused)
 
 
+@pytest.mark.slow
 def test_the_eight_lossless_plucks_give_the_same_levels(cli):
     found = cli("levels", *sorted(data_file("formats/cpython").glob("pluck-pcm*")), "--json").json
     levels = np.array([file["levels_db"] for file in found["files"]])

@@ -27,6 +27,7 @@ def test_every_third_octave_band_meets_the_class_1_mask(rate, bands):
     assert np.minimum(-db(gains) - least, most + db(gains)).min() > 0.1
 
 
+@pytest.mark.slow
 def test_inspect_gives_each_band_s_class(cli):
     Path("two.toml").write_text(
         "sample_rate = 8000\ncenters = [500, 1000]\nbands_per_octave = 1\n[mask]\nclass = 2"

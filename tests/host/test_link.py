@@ -85,6 +85,7 @@ def test_a_frame_survives_the_trip_and_any_changed_byte_is_noticed(body, sequenc
     assert Packet.decode(bytes(frame)) is None
 
 
+@pytest.mark.slow
 @needs_terminals
 def test_one_bad_byte_in_5000_changes_no_bit(cli, sound):
     with served_emulator() as (port, _), noisy_line(port, 1 / 5000) as noisy:
@@ -121,6 +122,7 @@ def cut_the_wire(board):
     board.send = lambda data: None
 
 
+@pytest.mark.slow
 @needs_terminals
 @pytest.mark.parametrize(
     ("mishap", "words"),
@@ -225,6 +227,7 @@ def test_a_slower_link_gives_the_same_bits_with_no_retry(cli, baud):
     np.testing.assert_array_equal(np.load("slow.npz")["output"], np.load("model.npz")["output"])
 
 
+@pytest.mark.slow
 def test_whatever_takes_a_target_takes_a_baud_rate(cli):
     for name, command in typer.main.get_command(app).commands.items():
         options = {parameter.name for parameter in command.params}

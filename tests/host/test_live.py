@@ -53,6 +53,7 @@ def test_too_much_work_is_refused_or_else_counted(cli):
     assert forced.json["overruns"] > 10
 
 
+@pytest.mark.slow
 def test_too_many_frames_are_refused_or_else_dropped_and_marked(cli):
     soundfile.write("in.wav", tone(440, 48000, 1), 48000)
     fast = ["live", "piano-88", "--input", "in.wav", "--hop", 64]

@@ -92,6 +92,7 @@ def test_each_interval_is_on_the_disk_before_the_next_and_an_earlier_log_is_kept
     assert abs(datetime.datetime.now(datetime.UTC) - first).total_seconds() < 60
 
 
+@pytest.mark.slow
 def test_clipping_under_an_offset_is_still_an_overload(cli):
     loud = np.concatenate([np.zeros(5 * RATE), tone(250, RATE, 0.5, 0.97)]) + 0.05
     soundfile.write("in.wav", loud.clip(-1, 1 - 2**-23), RATE, "PCM_24")

@@ -145,6 +145,7 @@ def test_a_bad_file_is_refused_with_its_fault(cli, spoil, words):
     assert cli("design", "bank.json").refused("bank.json", words)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["design", "inspect"])
 def test_commands_report_stages_delays_and_aliases(cli, command):
     Path("spec.toml").write_text(OCTAVES + "[mask]\nclass = 1")

@@ -142,6 +142,7 @@ int main(int count, char **names) {
 """
 
 
+@pytest.mark.slow
 def test_an_export_s_example_runs_and_both_process_functions_give_the_model_s_bits(cli, example):
     need("cc")
     assert cli("export", example.preset, *example.flags, "--name", "it", "-o", "out").status == 0
@@ -205,6 +206,7 @@ def test_a_live_meter_shows_and_records_a_tone_s_level(cli):
         assert np.diff(stored["times"]) == pytest.approx(0.125, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_live_meter_draws_bars_on_a_terminal_and_gives_each_notice_once(cli, monkeypatch):
     for name, value in (("FORCE_COLOR", "1"), ("TERM", "xterm"), ("COLUMNS", "80")):
         monkeypatch.setenv(name, value)

@@ -24,6 +24,7 @@ def error_db(bank, table, samples):
     return rms_db(run(table, samples)[0] - fifb.analyze(bank, samples, table.hop))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", RATES)
 @pytest.mark.parametrize("hop", [256, 441, 8])
 def test_the_piano_is_within_80_db_of_float_at_half_scale(rate, hop):

@@ -28,6 +28,7 @@ def test_only_the_known_errors_of_the_thesis_differ(results):
     assert all(name.startswith("row 3") for name in windows)
 
 
+@pytest.mark.slow
 def test_no_row_passes_with_a_wrong_value(results):
     for row in results:
         right = row.published if row.corrected is None else row.corrected
