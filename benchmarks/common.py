@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fifb.core.arrays import Reals, decibels
+from fifb_emulator.small import kinds
 
 RATE = 48000
-LINKER_SCRIPT = Path(__file__).with_name("link.ld")
+LINKER_SCRIPT = kinds.LINKER_SCRIPT
 
 
 def print_table(title: str, head: list[str], rows: Iterable[Iterable[object]]) -> None:

@@ -10,6 +10,7 @@ from fifb import export
 from fifb.core.choices import Choice, Kernel, Synthesis
 from fifb.programs.program import Program
 from fifb.targets import firmware
+from fifb.targets.cores.running import frame_bytes
 from fifb.workflows.loading import load_program
 from fifb_emulator.core import RAM_BYTES, RAM_ORIGIN, Core
 from fifb_emulator.image import Image
@@ -34,11 +35,6 @@ EXPORTS = {
 
 _PAINT = b"\x5a"
 _PAINTED_BYTES = 8192
-
-
-def frame_bytes(program: Program) -> int:
-    """What the self-test keeps on the stack."""
-    return program.table.frame_bytes - 4 * (program.c.apart[1] if program.c.apart else 0)
 
 
 def self_test_and_stack(image: Image, name: str, frame: int) -> tuple[int, int]:

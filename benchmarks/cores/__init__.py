@@ -6,11 +6,12 @@ import tempfile
 from pathlib import Path
 
 from fifb.programs.program import Program
+from fifb.targets.cores.building import build_exports
+from fifb.targets.cores.running import Instance
+from fifb_emulator.small.kinds import KINDS, LIBRARIES, Kind
 
 from ..common import print_table
-from .counting import build_exports, count_program, self_test, signal_for, write_exports
-from .kinds import KINDS, LIBRARIES, Kind
-from .machine import Machine
+from .counting import count_program, signal_for, write_exports
 from .programs import EXPORTS, load
 from .rivals import rivals
 
@@ -26,12 +27,12 @@ def _own(kind: Kind, programs: dict[str, Program], folder: Path) -> dict[str, li
     for compiler, level in _BUILDS:
         image = build_exports(kind, folder, compiler, level)
         for name, program in programs.items():
-            result, stack = self_test(kind, image, name, program)
+            result, stack = Instance(kind, image, name, program).self_test()
             if result or stack > program.c.stack_bytes:
                 where = f"{name} on the {kind.name}, by {compiler} {level}"
                 sys.exit(f"{where}: the self-test gave {result}, with {stack} bytes of stack")
             samples = signal_for(program)
-            found = count_program(Machine(kind, image), name, program, samples)
+            found = count_program(kind, image, name, program, samples)
             counts[name].append(found.total() / samples.size)
     return counts
 

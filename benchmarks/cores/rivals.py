@@ -8,6 +8,8 @@ import numpy as np
 from fifb.core.arrays import Reals
 from fifb.core.masks import iec_mask
 from fifb.design.octaves import bands_between
+from fifb_emulator.small.kinds import Kind
+from fifb_emulator.small.machine import Machine
 
 from ..common import RATE
 from ..equalizer import CENTERS
@@ -17,9 +19,7 @@ from ..peers.keys import Keys
 from ..peers.peaks import Peaks
 from ..peers.running import Design, Peer
 from ..peers.whole import WholeMeter
-from .counting import Pcm
-from .kinds import Kind, build
-from .machine import Machine
+from .counting import Pcm, build
 from .programs import INTERVAL_S
 
 Rival = Callable[[Kind, str, Pcm], float]

@@ -10,18 +10,14 @@ import pytest
 import unicorn
 
 from benchmarks.cores import programs
-from benchmarks.cores.counting import (
-    build_exports,
-    count_program,
-    self_test,
-    signal_for,
-    write_exports,
-)
-from benchmarks.cores.kinds import KINDS, M0_PLUS, M3, RV32, build
-from benchmarks.cores.machine import Machine
+from benchmarks.cores.counting import build, count_program, signal_for, write_exports
 from fifb.fixed import library
+from fifb.targets.cores.building import build_exports
+from fifb.targets.cores.running import Instance
 from fifb_emulator.core import RAM_ORIGIN
 from fifb_emulator.errors import EmulatorError
+from fifb_emulator.small.kinds import KINDS, M0_PLUS, M3, RV32
+from fifb_emulator.small.machine import Machine
 from tests.support.programs import need
 
 load = functools.cache(programs.load)
@@ -63,7 +59,7 @@ def image_for(tmp_path_factory):
     [pytest.param(k, name, id=f"{k.name}-{name}") for k in KINDS for name in EXPORTED[k]],
 )
 def test_an_export_passes_its_self_test_within_its_stack(image_for, kind, name):
-    result, stack = self_test(kind, image_for(kind), name, load(name))
+    result, stack = Instance(kind, image_for(kind), name, load(name)).self_test()
     assert result == 0
     assert 100 < stack <= load(name).c.optimized_stack_bytes
 
@@ -73,7 +69,7 @@ def test_an_export_passes_its_self_test_within_its_stack(image_for, kind, name):
 def test_the_piano_and_the_meter_give_the_model_s_frames_within_their_ceilings(image_for, kind):
     for name, ceiling in zip(("piano", "meter"), CEILINGS[kind], strict=True):
         samples = signal_for(load(name))
-        counts = count_program(Machine(kind, image_for(kind)), name, load(name), samples)
+        counts = count_program(kind, image_for(kind), name, load(name), samples)
         assert ceiling / 2 < counts.total() / samples.size < ceiling
 
 
@@ -84,7 +80,7 @@ def test_a_twin_that_rounds_wrongly_fails_its_self_test(tmp_path):
     (header,) = tmp_path.rglob("fifb_products.h")
     header.write_text(header.read_text().replace("(a, b, 0, 0x8000)", "(a, b, 0, 0)"))
     image = build_exports(M0_PLUS, tmp_path, "GCC", "-O0")
-    assert self_test(M0_PLUS, image, "direct", load("direct"))[0] == 2
+    assert Instance(M0_PLUS, image, "direct", load("direct")).self_test()[0] == 2
 
 
 @pytest.mark.slow

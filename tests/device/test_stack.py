@@ -7,13 +7,13 @@ import pytest
 from unicorn import arm_const
 
 from benchmarks.cores import programs
-from benchmarks.cores.counting import write_exports
-from benchmarks.cores.kinds import KINDS, M0_PLUS, M3, build
-from benchmarks.cores.machine import Machine
-from benchmarks.exports import frame_bytes
+from benchmarks.cores.counting import build, write_exports
 from fifb.core.choices import Choice
+from fifb.targets.cores.running import frame_bytes
 from fifb.workflows.loading import load_program
 from fifb_emulator.core import RAM_ORIGIN
+from fifb_emulator.small.kinds import KINDS, M0_PLUS, M3
+from fifb_emulator.small.machine import Machine
 from tests.support.programs import defines, need
 from tests.support.signals import ROOT
 
