@@ -168,10 +168,15 @@ class Core:
         return not state.stopped
 
     def call(self, function: str, *arguments: int, limit: int = 2**31) -> int:
-        """Calls a function of the image with up to four words, and returns its r0."""
-        self._enter(self.image.symbols[function].address, RAM_ORIGIN + RAM_BYTES)
-        for register, value in zip(_ARGUMENTS[: len(arguments)], arguments, strict=True):
-            self._engine.reg_write(register, value & 0xFFFFFFFF)
+        """Calls a function of the image with these words, and returns its r0."""
+        words = [value & 0xFFFFFFFF for value in arguments]
+        stacked = struct.pack(f"<{len(words[4:])}I", *words[4:])
+        stack = (RAM_ORIGIN + RAM_BYTES - len(stacked)) & ~7
+        self._enter(self.image.symbols[function].address, stack)
+        if stacked:
+            self.write(stack, stacked)
+        for register, word in zip(_ARGUMENTS, words, strict=False):
+            self._engine.reg_write(register, word)
         self._engine.reg_write(_LR, self._return_address | 1)
         if not self.run(limit) or self.pc != self._return_address:
             raise EmulatorError(f"{function} did not return: at {self.image.describe(self.pc)}")

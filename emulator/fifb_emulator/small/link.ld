@@ -1,6 +1,6 @@
-/* Code and constants in flash, at an STM32's address. What is linked has no variables of its own. */
+/* Code and constants in flash, where an RP2040 has it. What is linked has no variables. */
 SECTIONS
 {
-    .text 0x08000000 : { *(.text .text.*) *(.rodata .rodata.* .srodata .srodata.*) }
+    .text 0x10000000 : { *(.text .text.*) *(.rodata .rodata.* .srodata .srodata.*) }
     /DISCARD/ : { *(.ARM.exidx .ARM.exidx.* .ARM.extab .ARM.extab.* .eh_frame .eh_frame_hdr) }
 }

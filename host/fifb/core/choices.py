@@ -23,6 +23,13 @@ class Kernel(StrEnum):
     BLOCK = "block"
 
 
+class Core(StrEnum):
+    CORTEX_M4 = "cortex-m4"
+    CORTEX_M0_PLUS = "cortex-m0plus"
+    CORTEX_M3 = "cortex-m3"
+    RV32IMC = "rv32imc"
+
+
 class Synthesis(StrEnum):
     ALLPASS = "allpass"
     SUM = "sum"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.choices import Core
 from ..core.errors import DeviceError, InputError
 from ..core.multirate import STAGE_BLOCK
 from ..fixed.table import Samples, Table, Words
@@ -49,6 +50,8 @@ class Budget:
     sample_rate: float
     modelled: bool
     table_bytes: int
+    instructions: float | None = None
+    """A device cannot count them, so they are known only where they were counted apart."""
 
     @property
     def resonators(self) -> int:
@@ -81,15 +84,16 @@ class Budget:
 
     @property
     def buffer_samples(self) -> int:
-        """The input buffer needed: one call's samples, and those that arrive while it runs."""
-        return CALL_SAMPLES + math.ceil(self.worst_call * (1 + self.margin) / self.available)
+        return buffer_samples(self.worst_call * (1 + self.margin), self.available)
 
     def as_dict(self) -> dict[str, object]:
         return {
+            "core": Core.CORTEX_M4.value,
             "N": self.resonators,
             "L": self.per_resonator,
             "S": self.rest,
             "cycles_per_sample": self.total,
+            "instructions_per_sample": self.instructions,
             "available_cycles_per_sample": self.available,
             "max_sample_rate": self.clock_hz / self.total,
             "fits": self.fits,
@@ -111,6 +115,16 @@ class Budget:
         }
 
 
+def buffer_samples(worst_call: float, available: float) -> int:
+    """The input buffer needed: one call's samples, and those that arrive while it runs."""
+    return CALL_SAMPLES + math.ceil(worst_call / available)
+
+
+def check_clock(clock_hz: float | None) -> None:
+    if clock_hz is not None and not 0 < clock_hz < math.inf:
+        raise InputError(f"--clock must be a positive number of Hz, not {clock_hz:g}")
+
+
 def counts_cycles(device: Device) -> bool:
     return bool(device.identity.features & Feature.CYCLE_COUNTER)
 
@@ -121,6 +135,26 @@ def noise_frames(table: Table, samples: int = _SAMPLES) -> Samples:
         return table.encode(table.busiest[: table.samples_for(table.busiest.size // table.hop)])
     count = table.samples_for(math.ceil(samples / table.hop))
     return table.encode(np.random.default_rng(0).uniform(-0.25, 0.25, count))
+
+
+def _enough_samples(timed: Program, slowest_rate: float) -> int:
+    """For two blocks of the slowest stage, and for a change of settings to take its course."""
+    slowest_blocks = round(2 * STAGE_BLOCK * timed.bank.sample_rate / slowest_rate)
+    return max(min(_SAMPLES, 64 * max(timed.hop, 8)), slowest_blocks, timed.settings_samples)
+
+
+def _whole_calls(signal: Samples) -> Samples:
+    return np.resize(signal, math.ceil(signal.size / CALL_SAMPLES) * CALL_SAMPLES)
+
+
+def timing_calls(timed: Program) -> Samples:
+    """The input for timing a whole program, in whole calls. It ends at least one frame."""
+    samples = _enough_samples(timed, timed.bank.stages[-1].bank.sample_rate)
+    signal = noise_frames(timed.table, samples)
+    if timed.table.busiest is None and (own := timed.self_test_signal()):
+        # It has more to do with a signal that it can follow, as a mains monitor has with a line.
+        signal = timed.table.encode(np.resize(own[0], max(own[1], signal.size)))
+    return _whole_calls(signal)
 
 
 def exercise(
@@ -156,8 +190,7 @@ def _worst_call(device: Device, table: Table, settings: Words | None, samples: i
     device.load(table)
     if settings is not None:
         device.set_gains(settings)
-    signal = noise_frames(table, samples)
-    signal = np.resize(signal, math.ceil(signal.size / CALL_SAMPLES) * CALL_SAMPLES)
+    signal = _whole_calls(noise_frames(table, samples))
     skipped = max(signal.size - _MOST_CALLS * CALL_SAMPLES, 0)
     device.process(signal[:skipped])
     totals = [device.report().bank_cycles]
@@ -169,14 +202,12 @@ def _worst_call(device: Device, table: Table, settings: Words | None, samples: i
 
 def measure(device: Device, program: Program, clock_hz: float | None = None) -> Budget:
     """Times a program on a device, and sets that against `clock_hz` or the device's own clock."""
-    if clock_hz is not None and not 0 < clock_hz < math.inf:
-        raise InputError(f"--clock must be a positive number of Hz, not {clock_hz:g}")
+    check_clock(clock_hz)
     if not counts_cycles(device):
         raise DeviceError(f"{device.name} has no cycle counter; use --target emulator for a budget")
     timed, rate = program.for_timing(), program.bank.sample_rate
     costs, settings = timed.costs(), timed.slowest_settings()
-    slowest_blocks = round(2 * STAGE_BLOCK * rate / costs[-1].sample_rate)
-    samples = max(min(_SAMPLES, 64 * max(timed.hop, 8)), slowest_blocks, timed.settings_samples)
+    samples = _enough_samples(timed, costs[-1].sample_rate)
     stages, total = [], 0.0
     for cost in costs:
         report, slope = (

@@ -1,0 +1,34 @@
+"""Counts a program's instructions on the Cortex-M4, which its cycle counter cannot."""
+
+from fifb_emulator.core import RAM_BYTES, RAM_ORIGIN, Core
+from fifb_emulator.image import Image
+
+from ..core.errors import DeviceError
+from ..fixed.table import as_pcm
+from ..programs.program import Program
+from . import firmware
+from .budget import CALL_SAMPLES, timing_calls
+
+_RUNNER, _INPUT, _TABLE = (RAM_ORIGIN + at for at in (0, 0x100, 0x1000))
+_STACK_BOTTOM = RAM_ORIGIN + RAM_BYTES - 4096
+
+
+def instructions_per_sample(timed: Program) -> float:
+    """It calls the test firmware's fifb_runner.h directly, so that the link adds nothing."""
+    core, table = Core(Image.read(firmware.build().elf)), timed.table
+    core.write(_TABLE, table.words.tobytes())
+    status = core.call("fifb_runner_start", _RUNNER, _TABLE, table.words.size)
+    if not status and (settings := timed.slowest_settings()) is not None:
+        core.write(_INPUT, settings.tobytes())
+        status = core.call("fifb_runner_control", _RUNNER, _INPUT, settings.size)
+    if status:
+        raise DeviceError(f"the emulator refused the table, with status {status}")
+    core.take_profile()
+
+    samples, frames = as_pcm(timing_calls(timed)), _TABLE + table.words.nbytes
+    step = min(CALL_SAMPLES, (_STACK_BOTTOM - frames) // table.frame_bytes * table.hop)
+    for start in range(0, samples.size, step):
+        piece = samples[start : start + step]
+        core.write(_INPUT, piece.tobytes())
+        core.call("fifb_runner_process", _RUNNER, _INPUT, piece.size, piece.itemsize, frames)
+    return sum(line.count for line in core.take_profile()) / samples.size
