@@ -143,6 +143,12 @@ def svd(_: Context) -> None:
 
 
 @task
+def rp2040js(_: Context) -> None:
+    """Fetch rp2040js with npm. The slow tests then check the Cortex-M0+'s cycles against it."""
+    _python("benchmarks.rp2040")
+
+
+@task
 def reproduce(_: Context) -> None:
     """Recompute the thesis's results, and draw its figures into build/reproduce."""
     _fifb("reproduce")

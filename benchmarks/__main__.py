@@ -18,6 +18,7 @@ SECTIONS = (
     "mains",
     "exports",
     "cores",
+    "rp2040",
     "emulator",
     "host",
     "memory",
