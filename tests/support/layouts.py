@@ -6,7 +6,7 @@ Positions come from the host's layouts. tests/firmware/test_constants.py holds t
 from types import SimpleNamespace
 
 from fifb.fixed import library, staged
-from fifb.programs.meter import broadband
+from fifb.programs.meter import broadband, tree_table
 from fifb.programs.meter import table as meter
 from fifb.programs.tuner import table as tuner
 from tests.support.programs import defines
@@ -25,6 +25,10 @@ STRUCTS = {
     "FILTER": ("fifb_weighting_filter", broadband.FILTER),
     "BIQUAD": ("fifb_biquad", broadband.BIQUAD),
     "BROAD": ("fifb_broad", broadband.BROAD),
+    "TREE": ("fifb_tree", tree_table.HEAD),
+    "SPLIT": ("fifb_split", tree_table.SPLIT),
+    "ZEROS": ("fifb_zeros", tree_table.ZEROS),
+    "SECTIONS": ("fifb_sections", tree_table.SECTIONS),
     "TUNER": ("fifb_tuner_settings", tuner.SETTINGS),
     "KEY": ("fifb_key", tuner.KEY),
 }

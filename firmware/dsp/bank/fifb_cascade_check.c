@@ -44,14 +44,6 @@ static bool check_records(walk *w) {
     return placed;
 }
 
-/* Whether a probe's offset leads to one of `count` places, `stride` words apart from `first` on. */
-static bool leads_to(uint32_t from, int32_t offset, uint32_t first, uint32_t stride,
-                     uint32_t count) {
-    const uint32_t bytes = 4 * from + (uint32_t)offset - 4 * first;
-
-    return bytes % (4 * stride) == 0 && bytes / (4 * stride) < count;
-}
-
 static bool check_probes(walk *w, const fifb_cascade_shape *shape) {
     const uint32_t stride = fifb_stage_record_words(w->tier), count = w->tier->resonators;
     const uint32_t states = w->at - count * stride + FIFB_RECORD_STATE;
@@ -78,8 +70,8 @@ static bool check_probes(walk *w, const fifb_cascade_shape *shape) {
         if (bytes % 8 != 0 || weights == 0 || weights > count + 1 || !has_room(w, weights + taps) ||
             (weights != FIFB_PROBE_USUAL_WEIGHTS) != ((mask & FIFB_PROBE_UNUSUAL) != 0) ||
             (mask & FIFB_PROBE_END) != 0 || (taps > 0 && stride != FIFB_GENERAL_WORDS) ||
-            !leads_to(w->at, probe->states, states, stride, count + 2 - weights) ||
-            !leads_to(w->at, probe->sum, shape->first_sum, shape->sum_stride, shape->sums)) {
+            !fifb_leads_to(w->at, probe->states, states, stride, count + 2 - weights) ||
+            !fifb_leads_to(w->at, probe->sum, shape->first_sum, shape->sum_stride, shape->sums)) {
             return false;
         }
         w->at += weights + taps;

@@ -15,6 +15,11 @@ static inline uint32_t fifb_magnitude(int32_t value) {
 /* The magnitude, less 1 if the value is negative. It takes one instruction, and fits 31 bits. */
 FIFB_INLINE uint32_t fifb_quick_magnitude(int32_t value) { return (uint32_t)(value ^ value >> 31); }
 
+/* ASR, for a value that is kept unsigned so that sums of such values wrap. */
+FIFB_INLINE uint32_t fifb_shifted(uint32_t value, uint32_t bits) {
+    return (uint32_t)((int32_t)value >> bits);
+}
+
 /* a * b / 2^bits, rounded down. For 32 bits it is SMMUL. */
 FIFB_INLINE int32_t fifb_times(int32_t a, int32_t b, uint32_t bits) {
     return (int32_t)((int64_t)fifb_product(a, b) >> bits);

@@ -17,6 +17,15 @@ static inline bool fifb_is_power_of_two(uint32_t value) {
     return value != 0 && (value & (value - 1)) == 0;
 }
 
+/* Whether an offset in bytes leads from one position to one of `count` others, which lie `stride`
+ * words apart from `first` on. */
+static inline bool fifb_leads_to(uint32_t from, int32_t offset, uint32_t first, uint32_t stride,
+                                 uint32_t count) {
+    const uint32_t bytes = 4 * from + (uint32_t)offset - 4 * first;
+
+    return bytes % (4 * stride) == 0 && bytes / (4 * stride) < count;
+}
+
 /* The sum of the magnitudes of `count` words. */
 static inline uint64_t fifb_total(const void *words, uint32_t count) {
     uint64_t sum = 0;

@@ -256,44 +256,6 @@ function fifb_run_halfbands
     b       .Lnext
 end_function fifb_run_halfbands
 
-/* Fills the first buffer where there is no front routine to do without: 3.5 cycles a sample. */
-.macro import name, bytes, shift
-function \name
-    push    {r4-r11, lr}
-    .if \bytes == 2
-    rsb     r2, r2, #16
-    .endif
-    .balign 4
-.Lblock_\name:
-    .set .Lat, FIFB_STAGE_BLOCK
-    .irp sample, r4, r5, r6, r7, r8, r9, r10, r11
-    .set .Lat, .Lat - 1
-    .if .Lat == 0
-    load    \sample, 0, \bytes
-    .elseif \bytes == 2
-    ldrsh.w \sample, [input, #2 * .Lat]
-    .else
-    ldr.w   \sample, [input, #AT(.Lat)]
-    .endif
-    .endr
-    .set .Lat, FIFB_STAGE_BLOCK
-    .irp sample, r4, r5, r6, r7, r8, r9, r10, r11
-    .set .Lat, .Lat - 1
-    \shift  \sample, \sample, r2
-    .if .Lat == 0
-    str     \sample, [r3], #AT(FIFB_STAGE_BLOCK)
-    .else
-    str.w   \sample, [r3, #AT(.Lat)]
-    .endif
-    .endr
-    subs.n  r1, r1, #1
-    bne.n   .Lblock_\name
-    pop     {r4-r11, pc}
-end_function \name
-.endm
-
-    import  fifb_import16, 2, lsl
-    import  fifb_import32, 4, asr
     front   fifb_front16, 2, lsl
     front   fifb_front32, 4, asr
 #endif

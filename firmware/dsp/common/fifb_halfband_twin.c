@@ -68,20 +68,6 @@ FIFB_TWIN void fifb_run_halfbands(fifb_tier *tier, uint32_t start, uint32_t end)
     }
 }
 
-FIFB_TWIN void fifb_import16(const int16_t *samples, uint32_t blocks, int32_t shift,
-                             int32_t *buffer) {
-    for (uint32_t n = 0; n < blocks * FIFB_STAGE_BLOCK; n++) {
-        buffer[n] = samples[n] * ((int32_t)1 << (16 - shift));
-    }
-}
-
-FIFB_TWIN void fifb_import32(const int32_t *samples, uint32_t blocks, int32_t shift,
-                             int32_t *buffer) {
-    for (uint32_t n = 0; n < blocks * FIFB_STAGE_BLOCK; n++) {
-        buffer[n] = samples[n] >> shift;
-    }
-}
-
 static int32_t front_shift(const fifb_tier *first) {
     const fifb_staged *table = fifb_after(first, -(int32_t)offsetof(fifb_staged, tiers));
 

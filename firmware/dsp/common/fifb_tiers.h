@@ -15,14 +15,13 @@
 #ifndef FIFB_TIERS_H
 #define FIFB_TIERS_H
 
+#include "fifb_import.h"
 #include "fifb_table.h"
-#include "fifb_twins.h"
 
 #define FIFB_STAGED_MAX_TIERS 16
 /* The most that the first buffer holds. A meter's may be shorter, down to two blocks. Each next
  * has half, down to a block. */
 #define FIFB_STAGED_CHUNK 256
-#define FIFB_STAGE_BLOCK 8
 
 #define FIFB_STAGED_TIER_COUNT 6
 #define FIFB_STAGED_INPUT_SHIFT 7
@@ -80,9 +79,14 @@ typedef struct {
     uint32_t position;   /* state: samples so far, modulo 2^24 */
     uint32_t zeros;      /* state: how many of the last samples were zero */
     uint32_t buffers;    /* the position of the first buffer */
-    /* 1 if each band is one resonator, they follow each other, no stage is of the general variant,
-     * and every lag that a frame can have has its set of entries. Frames then take a short cut. */
-    uint32_t plain;
+    union {
+        /* A bank's: 1 if each band is one resonator, they follow each other, no stage is of the
+         * general variant, and every lag that a frame can have has its set of entries. Frames then
+         * take a short cut. */
+        uint32_t plain;
+        /* A meter's: 1 if it starts from its input's offset. Those of release 0.2 do not. */
+        uint32_t from_offset;
+    };
     fifb_tier tiers[];
 } fifb_staged;
 
@@ -118,10 +122,6 @@ void fifb_run_halfbands(fifb_tier *tier, uint32_t start, uint32_t end);
  * blocks of the caller's Q15 or Q31 samples. `tier` must be its table's first. */
 void fifb_front16(fifb_tier *tier, const int16_t *samples, uint32_t blocks, int32_t *output);
 void fifb_front32(fifb_tier *tier, const int32_t *samples, uint32_t blocks, int32_t *output);
-
-/* Copies `blocks` >= 1 blocks of Q15 or Q31 samples to a buffer, as Q31 shifted down by `shift`. */
-void fifb_import16(const int16_t *samples, uint32_t blocks, int32_t shift, int32_t *buffer);
-void fifb_import32(const int32_t *samples, uint32_t blocks, int32_t shift, int32_t *buffer);
 
 /* Where a tier's block of this number lies. */
 static inline int32_t *fifb_tier_block(const fifb_tier *tier, uint32_t number) {

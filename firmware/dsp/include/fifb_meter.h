@@ -50,9 +50,9 @@ typedef struct {
     int32_t *table;
     uint32_t saturations; /* the times that a value was clamped */
     int32_t offset;       /* the input's, in Q31, as its first 5 ms showed it */
-    /* The rest serves only the single-rate tables of release 0.1. */
-    uint32_t blocks;     /* so far in this interval */
-    uint32_t held_count; /* samples of an unfinished block */
+    /* The rest is private. */
+    uint32_t blocks;     /* so far in this interval, for a table of release 0.1 */
+    uint32_t held_count; /* samples that have been taken, but not yet run */
     int16_t held[FIFB_BLOCK];
 } fifb_meter;
 

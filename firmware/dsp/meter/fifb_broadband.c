@@ -59,8 +59,7 @@ void fifb_broadband_reset(fifb_broad *broad) {
 }
 
 /* Runs samples through the correction into the scratch words, as Q31. Returns 1 on an overload. */
-static uint32_t correct(fifb_broad *broad, fifb_samples samples) {
-    int32_t *scratch = fifb_broadband_scratch(broad);
+FIFB_APART uint32_t correct(fifb_broad *broad, fifb_samples samples, int32_t *scratch) {
     uint32_t overload = 0;
 
     for (uint32_t n = 0; n < samples.count; n++) {
@@ -75,16 +74,16 @@ static uint32_t correct(fifb_broad *broad, fifb_samples samples) {
 }
 
 /* A high-pass section whose rate is 1 / (the samples so far) takes off the mean of them all. */
-void fifb_broadband_run(fifb_broad *broad, fifb_samples samples, uint32_t unsettled) {
+void fifb_broadband_run(fifb_broad *broad, fifb_samples samples, uint32_t at, uint32_t unsettled) {
     fifb_weighting_filter *filter = &broad->filter;
-    int32_t *scratch = fifb_broadband_scratch(broad);
+    int32_t *scratch = fifb_broadband_scratch(broad) + at;
     const int32_t usual_rate = filter->z_rate;
 
     if (unsettled > 0 && 0x10000 / unsettled > (uint32_t)fifb_high(usual_rate)) {
         filter->z_rate = fifb_pair(usual_rate, (int32_t)(0x10000 / unsettled));
     }
     if (broad->sections > 0) {
-        broad->overload |= correct(broad, samples);
+        broad->overload |= correct(broad, samples, scratch);
         fifb_weigh_first32(filter, scratch, samples.count, scratch);
     } else if (samples.bytes == sizeof(int16_t)) {
         broad->overload |= fifb_weigh_first16(filter, samples.next, samples.count, scratch);

@@ -60,9 +60,10 @@ void fifb_broadband_settle(fifb_broad *broad, int32_t input);
 /* Starts Fast and Slow from silence again. */
 void fifb_broadband_restart(fifb_broad *broad);
 
-/* Takes at least one sample, and none beyond the end of the present step. `unsettled` is 0,
- * or else the samples from the reset to this step's end, of which Z is to take off the mean. */
-void fifb_broadband_run(fifb_broad *broad, fifb_samples samples, uint32_t unsettled);
+/* Takes at least one sample, and none beyond the end of the present step. It overwrites as many
+ * scratch words, from number `at` on. `unsettled` is 0, or else the samples from the reset to this
+ * step's end, of which Z is to take off the mean. */
+void fifb_broadband_run(fifb_broad *broad, fifb_samples samples, uint32_t at, uint32_t unsettled);
 
 void fifb_broadband_step(fifb_broad *broad);
 

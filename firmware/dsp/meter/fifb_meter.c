@@ -1,40 +1,17 @@
-/* The meter program: feeds the bands and the weighting filters, and keeps their time.
- *
- * Its table is a staged one. Its own words are a fifb_timing with its bands, and a fifb_broad. */
-#include "fifb_band_levels.h"
-#include "fifb_broadband.h"
-#include "fifb_cascade.h"
-#include "fifb_check.h"
-#include "fifb_program.h"
+/* The meter program: feeds the bands and the weighting filters, and keeps their time. */
+#include "fifb_meter_parts.h"
 
 #if FIFB_WITH_SINGLE_RATE_METER
 #include "fifb_meter_single_table.h"
 #endif
 
+#define POSITION_MASK 0xFFFFFFu
+#define NOT_HOLDING UINT32_MAX /* as the count of held samples */
+#define UNSETTLED_SAMPLES 0x10000
 #define ONE_SAMPLE ((uint64_t)1 << FIFB_TIMING_FRACTION_BITS)
 
 static bool is_single_rate(const int32_t *table) {
     return FIFB_WITH_SINGLE_RATE_METER && fifb_head_of(table)->kernel == FIFB_KERNEL_METER;
-}
-
-static fifb_timing *timing_of(const int32_t *table) {
-    return (fifb_timing *)(table + fifb_cascade_own((const fifb_staged *)table));
-}
-
-static fifb_broad *broad_of(const int32_t *table) {
-    return (fifb_broad *)(timing_of(table)->bands + fifb_head_of(table)->bands + 1);
-}
-
-static bool times_fit(const int32_t *table) {
-    const fifb_timing *timing = timing_of(table);
-    const uint32_t tick = timing->tick;
-    const uint64_t interval = fifb_get64(timing->interval) >> FIFB_TIMING_FRACTION_BITS;
-
-    return fifb_within(tick, FIFB_STAGE_BLOCK, 0x10000) && fifb_is_power_of_two(tick) &&
-           tick >= fifb_broadband_step_samples(broad_of(table)) && interval >= tick &&
-           interval >= fifb_head_of(table)->hop &&
-           interval < (uint64_t)tick * FIFB_TIMING_MAX_TICKS &&
-           timing->lead / tick < FIFB_TIMING_MAX_TICKS;
 }
 
 static fifb_status check(const int32_t *table, uint32_t words) {
@@ -43,31 +20,17 @@ static fifb_status check(const int32_t *table, uint32_t words) {
         return fifb_single_meter_check(table, words);
     }
 #endif
-    fifb_status status = fifb_cascade_check_head(table, words, FIFB_KERNEL_STAGED_METER);
+    return fifb_meter_check(table, words);
+}
 
-    if (status != FIFB_OK) {
-        return status;
+/* Puts the filters in the state that a constant input would leave. A loop's stay as they are. */
+static void settle(int32_t *table, int32_t input) {
+    fifb_broadband_settle(fifb_broad_of(table), input);
+#if FIFB_WITH_TREE_METER
+    if (fifb_is_tree(table)) {
+        fifb_tree_settle((fifb_tree *)table, input);
     }
-    const fifb_staged *staged = (const fifb_staged *)table;
-    const uint32_t own = fifb_cascade_own(staged), bands = staged->head.bands;
-    const uint32_t band_words = FIFB_TIMING_WORDS + (bands + 1) * FIFB_BAND_WORDS;
-
-    if (own + band_words + FIFB_WORDS_OF(fifb_broad) > words ||
-        fifb_broadband_words(broad_of(table)) == 0) {
-        return FIFB_BAD_SHAPE;
-    }
-    const fifb_cascade_shape shape = {
-        .own_words = band_words + fifb_broadband_words(broad_of(table)),
-        .first_sum = own + FIFB_TIMING_WORDS + FIFB_BAND_SUM,
-        .sum_stride = FIFB_BAND_WORDS,
-        .sums = bands,
-        .entries = 0,
-    };
-
-    if ((status = fifb_cascade_check(staged, &shape)) != FIFB_OK) {
-        return status;
-    }
-    return fifb_broadband_check(broad_of(table)) && times_fit(table) ? FIFB_OK : FIFB_BAD_RANGE;
+#endif
 }
 
 fifb_status fifb_meter_init(fifb_meter *meter, int32_t *table, uint32_t words) {
@@ -85,17 +48,29 @@ void fifb_meter_reset(fifb_meter *meter) {
 
     meter->saturations = 0;
     meter->offset = 0;
+    meter->held_count = 0;
 #if FIFB_WITH_SINGLE_RATE_METER
     if (is_single_rate(table)) {
         fifb_single_meter_reset(meter);
         return;
     }
 #endif
-    fifb_timing *timing = timing_of(table);
+    fifb_timing *timing = fifb_timing_of(table);
 
-    fifb_cascade_reset((fifb_staged *)table);
+#if FIFB_WITH_TREE_METER
+    if (fifb_is_tree(table)) {
+        ((fifb_tree *)table)->zeros = 0;
+    }
+#endif
+#if FIFB_WITH_STAGED_METER
+    if (!fifb_is_tree(table)) {
+        fifb_cascade_reset((fifb_staged *)table);
+        meter->held_count = ((fifb_staged *)table)->from_offset ? 0 : NOT_HOLDING;
+    }
+#endif
+    settle(table, 0);
     fifb_bands_reset(timing, fifb_head_of(table)->bands);
-    fifb_broadband_reset(broad_of(table));
+    fifb_broadband_reset(fifb_broad_of(table));
     fifb_set64(timing->elapsed, 0);
     fifb_set64(timing->remaining,
                timing->lead > 0 ? timing->lead * ONE_SAMPLE : fifb_get64(timing->interval));
@@ -136,7 +111,7 @@ uint32_t fifb_meter_frames(const fifb_meter *meter, uint32_t count) {
         return fifb_single_meter_frames(meter, count);
     }
 #endif
-    const fifb_timing *timing = timing_of(meter->table);
+    const fifb_timing *timing = fifb_timing_of(meter->table);
     uint32_t frames = 0;
 
     for (meter_time now = time_of(timing); samples_to_end(timing, now) <= count; frames++) {
@@ -146,26 +121,54 @@ uint32_t fifb_meter_frames(const fifb_meter *meter, uint32_t count) {
     return frames;
 }
 
-/* Runs samples that lie within one step, and follow `elapsed` others. One step cannot tell an
- * offset from a low tone, so if there seemed to be one, Z goes on averaging for a while. */
-static void run(const fifb_meter *meter, fifb_samples samples, uint64_t elapsed) {
-    fifb_staged *staged = (fifb_staged *)meter->table;
-    fifb_timing *timing = timing_of(meter->table);
-    fifb_broad *broad = broad_of(meter->table);
-    const uint32_t step = fifb_broadband_step_samples(broad);
-    const bool unsettled = meter->offset != 0 && elapsed < 0x10000;
+/* Runs the bands and the weighting filters, in an order in which neither overwrites what the other
+ * needs. Returns whether digital silence has let them ring out. */
+static bool run_filters(int32_t *table, fifb_samples samples, uint32_t position,
+                        uint32_t unsettled) {
+    fifb_broad *broad = fifb_broad_of(table);
+    const uint32_t at = position & (fifb_broadband_step_samples(broad) - 1);
 
-    for (fifb_samples rest = samples; rest.count > 0;) {
-        fifb_cascade_run(staged, &rest, rest.count);
+#if FIFB_WITH_TREE_METER
+    if (fifb_is_tree(table)) {
+        fifb_tree *tree = (fifb_tree *)table;
+
+        fifb_broadband_run(broad, samples, at, unsettled);
+        fifb_tree_run(tree, samples, position);
+        return tree->zeros == tree->settle;
     }
-    fifb_broadband_run(broad, samples, unsettled ? ((uint32_t)elapsed | (step - 1)) + 1 : 0);
-    if ((staged->position & (step - 1)) == 0) {
-        fifb_broadband_step(broad);
-        if (fifb_cascade_is_asleep(staged)) {
-            fifb_broadband_settle(broad, 0);
+#endif
+#if FIFB_WITH_STAGED_METER
+    for (fifb_samples rest = samples; rest.count > 0;) {
+        fifb_cascade_run((fifb_staged *)table, &rest, rest.count);
+    }
+    fifb_broadband_run(broad, samples, at, unsettled);
+    return fifb_cascade_is_asleep((fifb_staged *)table);
+#else
+    (void)samples, (void)at, (void)unsettled;
+    return false;
+#endif
+}
+
+/* Runs samples that lie within one step, and follow `elapsed` others. One step cannot tell an
+ * offset from a low tone, so if there seemed to be one, Z goes on averaging for a while. Rounding
+ * would keep the filters stirring for ever, so they are cleared once silence has let them ring out.
+ */
+static void run(const fifb_meter *meter, fifb_samples samples, uint64_t elapsed) {
+    int32_t *table = meter->table;
+    fifb_timing *timing = fifb_timing_of(table);
+    const uint32_t position = (uint32_t)elapsed & POSITION_MASK, end = position + samples.count;
+    const uint32_t step_end =
+        (position | (fifb_broadband_step_samples(fifb_broad_of(table)) - 1)) + 1;
+    const bool unsettled = meter->offset != 0 && elapsed < UNSETTLED_SAMPLES;
+    const bool silent = run_filters(table, samples, position, unsettled ? step_end : 0);
+
+    if (end == step_end) {
+        fifb_broadband_step(fifb_broad_of(table));
+        if (silent) {
+            settle(table, 0);
         }
-        if ((staged->position & (timing->tick - 1)) == 0) {
-            fifb_bands_tick(timing, staged->head.bands, staged->position);
+        if ((end & (timing->tick - 1)) == 0) {
+            fifb_bands_tick(timing, fifb_head_of(table)->bands, end);
         }
     }
 }
@@ -182,25 +185,56 @@ static int32_t offset_of(const int32_t *samples, uint32_t bits) {
     return (int32_t)((int64_t)sum >> 2 * bits);
 }
 
-/* The first step's samples are held back until they show the input's offset, so that the filters
- * can start as if that had always been there. An excerpt can end an interval before then. */
-static void start(fifb_meter *meter, fifb_samples samples, uint32_t held, bool ends) {
-    fifb_broad *broad = broad_of(meter->table);
-    int32_t *scratch = fifb_broadband_scratch(broad);
-
-    for (uint32_t n = 0; n < samples.count; n++) {
-        scratch[held++] = fifb_sample_at(samples, n);
+/* Room for a step of samples, which nothing overwrites before they have been run. */
+static int32_t *held_samples(int32_t *table) {
+#if FIFB_WITH_TREE_METER
+    if (fifb_is_tree(table)) {
+        return table + ((fifb_tree *)table)->buffers;
     }
-    if (held == fifb_broadband_step_samples(broad)) {
-        meter->offset = offset_of(scratch, broad->step_bits);
-        fifb_broadband_settle(broad, meter->offset);
-    } else if (!ends) {
-        return;
-    }
-    run(meter, fifb_samples32(scratch, held), 0);
+#endif
+    return fifb_broadband_scratch(fifb_broad_of(table));
 }
 
-/* Each frame is the bands' levels and then the first `extra` words of the broadband result. */
+/* The first step's samples are held back until they show the input's offset, so that the filters
+ * can start as if that had always been there. An excerpt can end an interval before then. Returns
+ * the samples to run now. */
+FIFB_APART fifb_samples hold(fifb_meter *meter, fifb_samples samples, bool ends) {
+    const fifb_broad *broad = fifb_broad_of(meter->table);
+    int32_t *held = held_samples(meter->table);
+    uint32_t count = meter->held_count;
+
+    for (uint32_t n = 0; n < samples.count; n++) {
+        held[count++] = fifb_sample_at(samples, n);
+    }
+    if (count == fifb_broadband_step_samples(broad)) {
+        meter->offset = offset_of(held, broad->step_bits);
+        settle(meter->table, meter->offset);
+        ends = true;
+    }
+    meter->held_count = ends ? NOT_HOLDING : count;
+    return fifb_samples32(held, ends ? count : 0);
+}
+
+/* Writes the bands' levels, and then the first `extra` words of the broadband result. Returns where
+ * the next frame goes. */
+FIFB_APART fifb_levels *end_interval(int32_t *table, fifb_levels *frame, uint32_t extra,
+                                     bool restarts) {
+    const uint32_t bands = fifb_head_of(table)->bands;
+    fifb_broad *broad = fifb_broad_of(table);
+    int32_t *after = (int32_t *)(frame + bands + 1);
+
+    fifb_bands_frame(fifb_timing_of(table), bands, frame);
+    fifb_broadband_finish(broad);
+    for (uint32_t word = 0; word < extra; word++) { /* volatile, or it would call memcpy */
+        ((volatile int32_t *)after)[word] = ((const int32_t *)&broad->result)[word];
+    }
+    if (restarts) {
+        fifb_bands_restart(fifb_timing_of(table), bands);
+        fifb_broadband_restart(broad);
+    }
+    return (fifb_levels *)(after + extra);
+}
+
 static uint32_t process_with(fifb_meter *meter, fifb_samples samples, fifb_levels *frames,
                              uint32_t extra) {
 #if FIFB_WITH_SINGLE_RATE_METER
@@ -208,40 +242,27 @@ static uint32_t process_with(fifb_meter *meter, fifb_samples samples, fifb_level
         return fifb_single_meter_process(meter, samples, frames);
     }
 #endif
-    int32_t *table = meter->table;
-    fifb_timing *timing = timing_of(table);
-    fifb_broad *broad = broad_of(table);
-    const uint32_t bands = fifb_head_of(table)->bands, step = fifb_broadband_step_samples(broad);
+    fifb_timing *timing = fifb_timing_of(meter->table);
+    const uint32_t step = fifb_broadband_step_samples(fifb_broad_of(meter->table));
     meter_time now = time_of(timing);
     uint32_t written = 0;
 
     while (samples.count > 0) {
         const uint64_t to_end = samples_to_end(timing, now);
         const uint32_t to_step = step - ((uint32_t)now.elapsed & (step - 1));
-        const fifb_samples piece =
-            fifb_take(&samples, to_end < to_step ? (uint32_t)to_end : to_step);
+        fifb_samples piece = fifb_take(&samples, to_end < to_step ? (uint32_t)to_end : to_step);
         const bool ends = piece.count == to_end;
 
-        if (now.elapsed < step && ((const fifb_staged *)table)->position == 0) {
-            start(meter, piece, (uint32_t)now.elapsed, ends);
-        } else {
-            run(meter, piece, now.elapsed);
-        }
         now = advance(timing, now, piece.count, ends);
+        if (meter->held_count != NOT_HOLDING) {
+            piece = hold(meter, piece, ends);
+        }
+        if (piece.count > 0) {
+            run(meter, piece, now.elapsed - piece.count);
+        }
         if (ends) {
-            volatile int32_t *after = (int32_t *)(frames + bands + 1); /* or it would call memcpy */
-
-            fifb_bands_frame(timing, bands, frames);
-            fifb_broadband_finish(broad);
-            for (uint32_t word = 0; word < extra; word++) {
-                after[word] = ((const int32_t *)&broad->result)[word];
-            }
-            frames = (fifb_levels *)((int32_t *)(frames + bands + 1) + extra);
+            frames = end_interval(meter->table, frames, extra, now.elapsed == timing->lead);
             written++;
-            if (now.elapsed == timing->lead) {
-                fifb_bands_restart(timing, bands);
-                fifb_broadband_restart(broad);
-            }
         }
     }
     fifb_set64(timing->elapsed, now.elapsed);
@@ -260,7 +281,7 @@ uint32_t fifb_meter_process32(fifb_meter *meter, const int32_t *samples, uint32_
 }
 
 const fifb_broadband *fifb_meter_broadband(const fifb_meter *meter) {
-    return is_single_rate(meter->table) ? NULL : &broad_of(meter->table)->result;
+    return is_single_rate(meter->table) ? NULL : &fifb_broad_of(meter->table)->result;
 }
 
 /* `extra` is in thousandths of a dB. */
@@ -271,7 +292,7 @@ static int32_t hundredths(const int32_t *table, int32_t amplitude, int32_t extra
     const int32_t offset =
         is_single_rate(table)
             ? -(int32_t)((uint32_t)(fifb_head_of(table)->output_bits & 31) * 60206 / 10)
-            : broad_of(table)->offset;
+            : fifb_broad_of(table)->offset;
     const int32_t level = fifb_thousandths_db(fifb_square((uint32_t)amplitude)) + offset + extra;
 
     return (level + (level < 0 ? -5 : 5)) / 10;
@@ -284,14 +305,14 @@ int32_t fifb_meter_db(const fifb_meter *meter, int32_t amplitude) {
 int32_t fifb_meter_exposure_db(const fifb_meter *meter) {
     const int32_t *table = meter->table;
 
-    return is_single_rate(table)
-               ? FIFB_SILENCE
-               : hundredths(table, broad_of(table)->result.laeq, broad_of(table)->duration);
+    return is_single_rate(table) ? FIFB_SILENCE
+                                 : hundredths(table, fifb_broad_of(table)->result.laeq,
+                                              fifb_broad_of(table)->duration);
 }
 
 /* The host is sent the broadband levels and the trace as part of each frame. */
 static uint32_t extra_words(const int32_t *table) {
-    return is_single_rate(table) ? 0 : FIFB_WORDS_OF(fifb_broadband) + broad_of(table)->trace;
+    return is_single_rate(table) ? 0 : FIFB_WORDS_OF(fifb_broadband) + fifb_broad_of(table)->trace;
 }
 
 static uint32_t process(fifb_meter *meter, fifb_samples samples, fifb_levels *frames) {
@@ -302,5 +323,6 @@ static uint32_t frame_words(const int32_t *table) {
     return (fifb_head_of(table)->bands + 1) * FIFB_WORDS_OF(fifb_levels) + extra_words(table);
 }
 
-FIFB_PROGRAM(fifb_meter_program, fifb_meter, 1 << FIFB_KERNEL_METER | 1 << FIFB_KERNEL_STAGED_METER,
+FIFB_PROGRAM(fifb_meter_program, fifb_meter,
+             1 << FIFB_KERNEL_METER | 1 << FIFB_KERNEL_STAGED_METER | 1 << FIFB_KERNEL_TREE_METER,
              fifb_meter_init, fifb_meter_reset, frame_words, fifb_meter_frames, process, NULL);

@@ -5,7 +5,8 @@
  *     level  += (power - level) * rate / 2^32          for Fast and for Slow, rounded down
  *
  * Each level's highest and lowest follow it, and a band's sum is cleared unless it is held for the
- * next tick. Powers and levels have 64 bits, and rates and shares are unsigned.
+ * next tick. The scale may have
+ * fraction bits. Powers and levels have 64 bits, and rates and shares are unsigned.
  *
  * Cycles: about 80 a band. */
 #include "fifb_band_levels.h"
@@ -77,14 +78,22 @@ function fifb_bands_tick
 
     .balign 4
 .Lband:
-    ldm     band, {r1-r8}        /* FIFB_BAND_SUM to FIFB_BAND_ENERGY */
-    tst     r4, next
-    umull   power_low, r4, r1, r3
-    mla     power_high, r2, r3, r4
+    ldm     band, {r1-r7}        /* FIFB_BAND_SUM to FIFB_BAND_ENERGY */
+    umull   power_low, r8, r1, r3
+    umull   power_high, r3, r2, r3
+    adds    power_high, power_high, r8
+    adc     r3, r3, #0
+    cmp     r4, #0
+    bpl     .Lscaled                /* FIFB_BAND_FINE */
+    lsrs    power_low, power_low, #FIFB_BAND_SCALE_BITS
+    orr     power_low, power_low, power_high, lsl #32 - FIFB_BAND_SCALE_BITS
+    lsrs    power_high, power_high, #FIFB_BAND_SCALE_BITS
+    orr     power_high, power_high, r3, lsl #32 - FIFB_BAND_SCALE_BITS
+.Lscaled:
+    ands    r4, r4, next
     bne     .Lheld
-    movs    r3, #0
-    str     r3, [band, #AT(FIFB_BAND_SUM)]
-    str     r3, [band, #AT(FIFB_BAND_SUM + 1)]
+    str     r4, [band, #AT(FIFB_BAND_SUM)]
+    str     r4, [band, #AT(FIFB_BAND_SUM + 1)]
 .Lheld:
     cmp     total_high, #1 << 30
     bhs     .Lintegrate
@@ -109,7 +118,6 @@ function fifb_bands_tick
 
 .Ltotal:
     ldrd    r6, r7, [band, #AT(FIFB_BAND_ENERGY)]
-    ldr     r8, [band, #AT(FIFB_BAND_ENERGY + 2)]
     adds    power_low, total_low, total_low
     adc     power_high, total_high, total_high
     cmp     total_high, #1 << 29
@@ -118,6 +126,7 @@ function fifb_bands_tick
     movhs   power_high, #1 << 30
     b       .Lintegrate
 .Lcarry:
+    ldr     r8, [band, #AT(FIFB_BAND_ENERGY + 2)]
     add     r8, r8, #1
     str     r8, [band, #AT(FIFB_BAND_ENERGY + 2)]
     b       .Lcarried

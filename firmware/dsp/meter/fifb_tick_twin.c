@@ -4,6 +4,15 @@
 #if FIFB_TWINS
 #define MOST_TOTAL ((uint64_t)1 << 62)
 
+FIFB_INLINE uint64_t band_power(const fifb_band *band) {
+    const uint64_t low = (uint64_t)(uint32_t)band->sum[0] * band->scale;
+    const uint64_t high = (uint64_t)(uint32_t)band->sum[1] * band->scale;
+
+    return band->hold & FIFB_BAND_FINE
+               ? (high << (32 - FIFB_BAND_SCALE_BITS)) + (low >> FIFB_BAND_SCALE_BITS)
+               : (high << 32) + low;
+}
+
 FIFB_TWIN void fifb_bands_tick(fifb_timing *timing, uint32_t count, uint32_t position) {
     const uint32_t next = position + timing->tick;
     const fifb_band *total = timing->bands + count;
@@ -15,7 +24,7 @@ FIFB_TWIN void fifb_bands_tick(fifb_timing *timing, uint32_t count, uint32_t pos
         if (band == total) {
             power = half_total < MOST_TOTAL / 2 ? 2 * half_total : MOST_TOTAL;
         } else {
-            power = fifb_get64(band->sum) * band->scale;
+            power = band_power(band);
             if (half_total < MOST_TOTAL) {
                 half_total += fifb_scale_power(power, band->share);
             }

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Reals
 from ..core.bank import Bank, check_centers
@@ -141,7 +141,9 @@ def build(spec: Spec, sample_rate: float) -> Bank:
         _refuse(spec, others, "a bank with a [mains] table, which sets its centres")
         return tracked_bank(spec.mains, sample_rate)
     if spec.mask:
-        return _from_mask(spec, spec.mask, sample_rate)
+        return from_mask(
+            spec, spec.mask, sample_rate, staged_octave_bank if spec.multirate else octave_bank
+        )
     if spec.multirate and spec.method != "resonator":
         raise InputError(
             f"multirate needs the resonator method: the {spec.method} method's gains place the "
@@ -206,7 +208,12 @@ def _refuse(spec: Spec, keys: set[str], what: str) -> None:
             raise InputError(f"{key} does not apply to {what}")
 
 
-def _from_mask(spec: Spec, given: MaskSpec, sample_rate: float) -> Bank:
+def from_mask(
+    spec: Spec,
+    given: MaskSpec,
+    sample_rate: float,
+    design: Callable[[ArrayLike, float, Mask], Bank],
+) -> Bank:
     used = {"format_version", "sample_rate", "centers", "range", "bands_per_octave", "mask"}
     _refuse(
         spec, set(Spec.model_fields) - used - {"multirate"}, "a bank that is designed to a mask"
@@ -222,7 +229,6 @@ def _from_mask(spec: Spec, given: MaskSpec, sample_rate: float) -> Bank:
         raise InputError("a mask needs either a class, or ratios, least_db and most_db")
     if (spec.range is None) == (spec.centers is None):
         raise InputError(_NO_CENTERS)
-    design = staged_octave_bank if spec.multirate else octave_bank
     if spec.range:
         return design(
             bands_between(spec.range[0], spec.range[1], sample_rate, mask), sample_rate, mask

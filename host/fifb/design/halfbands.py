@@ -40,5 +40,7 @@ def halfband(order: int, attenuation_db: float) -> tuple[Halfband, float] | None
 
     if spare_db(0.02) < 0:
         return None
-    passband = optimize.brentq(spare_db, 0.02, 0.24, xtol=1e-4) - 2e-4
+    passband = (
+        optimize.brentq(spare_db, 0.02, 0.24 if order <= max(ORDERS) else 0.249, xtol=1e-4) - 2e-4
+    )
     return _elliptic(order, passband), passband

@@ -14,7 +14,7 @@ from .build import build
 from .harmonics import harmonic_bank
 from .octaves import bands_between, octave_bank
 from .spec import Spec
-from .staged_octaves import staged_octave_bank
+from .staged_octaves import mask_outline
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Preset:
     design: Callable[[float], Bank]
     sample_rate: float
     """The default rate in Hz, used when neither an input nor the caller gives one."""
-    staged: Callable[[float], Bank] | None = None
-    """Designs the same bands in stages, if they are made to a mask."""
+    outline: Callable[[float], Bank] | None = None
+    """Gives only the centres and the mask, if the bands are made to one."""
     centers: Callable[[float], Reals] | None = None
     """If they are, this gives all their centres that fit, with no mask to leave room for."""
 
@@ -44,17 +44,17 @@ def _piano(sample_rate: float) -> Bank:
 
 
 def _octaves(
-    fraction: int, low: float, high: float, sample_rate: float, staged: bool = False
+    fraction: int, low: float, high: float, sample_rate: float, outline: bool = False
 ) -> Bank:
     mask = iec_mask(fraction, 1)
-    design = staged_octave_bank if staged else octave_bank
+    design = mask_outline if outline else octave_bank
     return design(bands_between(low, high, sample_rate, mask), sample_rate, mask)
 
 
 def _octave_preset(fraction: int, low: float, high: float) -> Preset:
     design = partial(_octaves, fraction, low, high)
     centers = partial(bands_between, low, high, mask=iec_mask(fraction, 1), only_centers=True)
-    return Preset(design, 48000, partial(design, staged=True), centers)
+    return Preset(design, 48000, partial(design, outline=True), centers)
 
 
 PRESETS = {

@@ -24,7 +24,7 @@ from ..core.multirate import STAGE_BLOCK, MultirateBank
 from ..core.response import stage_response
 from .octaves import checked_centers
 from .rates import RESONATOR_CYCLES, STAGE_CYCLES, Needs, plan_rates
-from .resonator import bank_from_denominator
+from .resonator import bank_from_denominator, even_bank
 from .restage import scaled_bands
 from .stage_weights import MaskFitter, Window
 
@@ -75,6 +75,12 @@ def staged_octave_bank(centers: ArrayLike, sample_rate: float, mask: Mask) -> Mu
     """As `octave_bank`, but with each band at the lowest rate that serves it."""
     hertz = checked_centers(centers, sample_rate, mask, MAX_BANDS)
     return _design(tuple(hertz.tolist()), float(sample_rate), mask)
+
+
+def mask_outline(centers: ArrayLike, sample_rate: float, mask: Mask) -> Bank:
+    """A bank that only carries centres and their mask to a meter. Its filters do not meet that."""
+    hertz = checked_centers(centers, sample_rate, mask, MAX_BANDS)
+    return replace(even_bank(hertz, sample_rate), mask=mask)
 
 
 def _needs(centers: Reals, sample_rate: float, mask: Mask) -> Needs:

@@ -16,6 +16,7 @@ from . import sources, stamps, writing
 # A user may have a manifest of their own. It is kept, and the export goes on.
 _MANIFESTS = ("library.properties", "library.json", "idf_component.yml", "zephyr/module.yml")
 _IN_EVERY_EXPORT = ("fifb_flash.h", "fifb_uses_assembly.c")
+_METERS = ("STAGED_METER", "TREE_METER")
 _SINGLE_RATE_BANKS = ("DIRECT", "WIDE", "BLOCK")
 _KERNEL = re.compile(rf"\{{\s*{TABLE_FORMAT},\s*(\d+),")
 _PREFIX = re.compile(r"\b(fifb\w*)_init\(&instance->state")
@@ -63,7 +64,7 @@ def _kernels(programs: list[_Exported]) -> set[int]:
     """Their kernels. With a single-rate bank's, a meter takes the tables of release 0.1 too."""
     numbers = {name: number for number, name in sources.kernel_names().items()}
     kernels = {program.kernel for program in programs}
-    if numbers["STAGED_METER"] in kernels and kernels & {numbers[n] for n in _SINGLE_RATE_BANKS}:
+    if all(kernels & {numbers[name] for name in names} for names in (_METERS, _SINGLE_RATE_BANKS)):
         kernels.add(numbers["METER"])
     return kernels
 

@@ -8,11 +8,12 @@ from pathlib import Path
 from ..core.bank import Bank, check_sample_rate
 from ..core.errors import InputError
 from ..core.masks import iec_mask
-from ..design.build import build
+from ..design.build import build, from_mask
 from ..design.octaves import bands_between
 from ..design.presets import PRESETS
 from ..design.resonator import even_bank
 from ..design.spec import Spec
+from ..design.staged_octaves import mask_outline
 from . import bank_file
 from .files import read_text, replacing
 from .schemas import check_rate, validate
@@ -55,12 +56,13 @@ def load_bank(
     source: str | os.PathLike[str],
     sample_rate: float | None,
     *,
-    staged_masks: bool = False,
+    outline_masks: bool = False,
     only_centers: bool = False,
 ) -> Bank:
     """As `load`, but a preset or a spec that has a mask may be designed otherwise.
 
-    With `staged_masks` that is in stages, and with `only_centers` as a plain bank on its centres.
+    With `outline_masks` it is only the centres and the mask, for a program to design its own
+    filters to. With `only_centers` it is a plain bank on its centres.
     """
     if sample_rate is not None:
         check_sample_rate(sample_rate)
@@ -69,7 +71,7 @@ def load_bank(
         rate = sample_rate or preset.sample_rate
         if only_centers and preset.centers:
             return even_bank(preset.centers(rate), rate)
-        return (preset.staged if staged_masks and preset.staged else preset.design)(rate)
+        return (preset.outline if outline_masks and preset.outline else preset.design)(rate)
     path = Path(source)
     suffix = path.suffix.lower()
     if suffix not in (".toml", ".json"):
@@ -79,7 +81,7 @@ def load_bank(
     text = read_text(path, _LARGEST_FILE)
     try:
         if suffix == ".toml":
-            return _read_spec(text, sample_rate, staged_masks, only_centers)
+            return _read_spec(text, sample_rate, outline_masks, only_centers)
         return bank_file.parse(json.loads(text), sample_rate)
     except (json.JSONDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid {path.suffix[1:].upper()}: {error}") from error
@@ -111,7 +113,7 @@ def save(bank: Bank, path: str | os.PathLike[str]) -> None:
 
 
 def _read_spec(
-    text: str, sample_rate: float | None, staged_masks: bool, only_centers: bool
+    text: str, sample_rate: float | None, outline_masks: bool, only_centers: bool
 ) -> Bank:
     spec = validate(Spec, tomllib.loads(text))
     rate = spec.sample_rate or sample_rate
@@ -121,6 +123,6 @@ def _read_spec(
     if only_centers and spec.mask and spec.range and (spec.bands_per_octave or 0.5) % 1 == 0:
         mask, (low, high) = iec_mask(int(spec.bands_per_octave or 1), 1), spec.range
         return even_bank(bands_between(low, high, rate, mask, only_centers=True), rate)
-    if staged_masks and spec.mask:
-        spec = spec.model_copy(update={"multirate": True})
+    if outline_masks and spec.mask:
+        return from_mask(spec, spec.mask, rate, mask_outline)
     return build(spec, rate)

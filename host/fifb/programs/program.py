@@ -13,6 +13,7 @@ from ..core.bank import Bank
 from ..core.choices import Choice
 from ..core.errors import InputError
 from ..core.notes import band_names
+from ..core.sections import Tree
 from ..fixed.table import Frames, Table, Words
 from .view import View
 
@@ -110,8 +111,8 @@ class Program(ABC):
     """What is wrong with an input that tests nothing."""
     borderline_share: ClassVar[float] = 0.0
     """If it makes decisions: the share of frames whose figures may differ from the reference's."""
-    picks_stages: ClassVar[bool] = False
-    """Whether it runs a bank that has a mask in stages, even if the spec does not ask for that."""
+    designs_masks: ClassVar[bool] = False
+    """Whether it designs its own filters for a bank that has a mask, and needs only the centres."""
     settings_samples: ClassVar[int] = 0
     """It is timed for at least this long, so that a change of its settings counts as it would."""
 
@@ -138,6 +139,11 @@ class Program(ABC):
     @abstractmethod
     def table(self) -> Table:
         """It is made on first use, since the float target needs none. It may be refused."""
+
+    @property
+    def filters(self) -> Bank | Tree:
+        """Those that really give its bands."""
+        return self.bank
 
     @abstractmethod
     def reference(self) -> Reference:

@@ -94,7 +94,7 @@ class Request:
 def prepare(device: Device, request: Request) -> Program:
     """Makes the program for the nearest sample rate that the device's input can give."""
     source, kind = request.bank, kind_of(request.choice)
-    load = functools.partial(load_bank, staged_masks=kind.picks_stages)
+    load = functools.partial(load_bank, outline_masks=kind.designs_masks)
     if not device.identity.features & Feature.DMA:
         raise DeviceError(f"{device.name} has no DMA, so it cannot sample its input")
     bank, own = load(source, request.sample_rate), input_of(request.microphone)

@@ -21,5 +21,7 @@ def load_program(source: str, sample_rate: float | None, choice: Choice) -> Prog
     """The program that `choice` makes of a preset, a spec or a bank file."""
     kind = kind_of(choice)
     only_centers = kind.wants_only_centers(choice)
-    bank = load_bank(source, sample_rate, staged_masks=kind.picks_stages, only_centers=only_centers)
+    bank = load_bank(
+        source, sample_rate, outline_masks=kind.designs_masks, only_centers=only_centers
+    )
     return kind.from_choice(bank, with_files_read(choice))

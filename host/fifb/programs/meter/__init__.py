@@ -15,7 +15,9 @@ from ...core.bank import Bank
 from ...core.choices import Choice, Weighting
 from ...core.errors import InputError
 from ...core.notes import band_names
+from ...core.sections import Tree
 from ...design.correction import Correction
+from ...design.section_tree import section_tree
 from ...design.staged_octaves import staged_octave_bank
 from ...fixed.table import Frames, Table, Words
 from ..bands import stage_costs
@@ -24,9 +26,10 @@ from ..view import View
 from .broadband import BROAD_BIN_BITS, BROAD_MAX_TRACE, design_broadband
 from .design import MeterDesign
 from .frames import BAND_FIELDS, BROADBAND_FIELDS, PERCENTILES, named_frames
+from .loop_table import loop_table, meter_cascade
 from .reference import Meter
 from .schedule import Schedule, plan
-from .table import meter_cascade, meter_table
+from .tree_table import tree_code, tree_costs, tree_table
 from .view import MeterView
 
 CALIBRATOR_DB = 94.0
@@ -98,10 +101,10 @@ class MeterProgram(Program):
         apart=("fifb_meter_broadband", len(BROADBAND_FIELDS)),
         example=_EXAMPLE,
     )
-    picks_stages = True
+    designs_masks = True
 
     bank: Bank
-    """One that has a mask is designed again, in stages. Any other keeps its own."""
+    """Of one that has a mask, only that and the centres count. Any other runs its own stages."""
     interval_s: float = 1.0
     weighting: Weighting = Weighting.Z
     """Of the bands' total."""
@@ -114,7 +117,7 @@ class MeterProgram(Program):
 
     def __post_init__(self) -> None:
         bank = self.bank
-        if bank.mask and not bank.multirate:
+        if bank.mask and not bank.multirate and not self.tree:
             staged = staged_octave_bank(bank.band_centers, bank.sample_rate, bank.mask)
             object.__setattr__(self, "bank", staged)
         object.__setattr__(self, "hop", math.ceil(self.schedule.clock.interval))
@@ -151,8 +154,19 @@ class MeterProgram(Program):
         return frames["leq"][:, :-1]
 
     @cached_property
+    def tree(self) -> Tree | None:
+        """The bands as sections, which take the fewest cycles wherever they can meet the mask."""
+        bank = self.bank
+        return bank.mask and section_tree(tuple(bank.band_centers), bank.sample_rate, bank.mask)
+
+    @property
+    def filters(self) -> Bank | Tree:
+        return self.tree or self.bank
+
+    @cached_property
     def schedule(self) -> Schedule:
-        schedule = replace(plan(self.bank, self.interval_s, self.weighting), room=self.room)
+        schedule = plan(self.bank, self.interval_s, self.weighting, self.tree)
+        schedule = replace(schedule, room=self.room)
         if not (excerpt := self.excerpt):
             return schedule
         clock = replace(schedule.clock, lead=excerpt.lead, stop=excerpt.lead + excerpt.length)
@@ -175,7 +189,9 @@ class MeterProgram(Program):
 
     @cached_property
     def _fixed(self) -> tuple[Table, Reals]:
-        return meter_table(self.design, meter_cascade(self.schedule))
+        if self.tree:
+            return tree_table(self.design, tree_code(self.design, self.tree))
+        return loop_table(self.design, meter_cascade(self.schedule))
 
     @property
     def table(self) -> Table:
@@ -232,8 +248,10 @@ class MeterProgram(Program):
         ]
 
     def costs(self) -> list[StageCost]:
+        if self.tree:
+            return tree_costs(self.design, tree_code(self.design, self.tree))
         cascade = meter_cascade(self.schedule)
-        return stage_costs(cascade, lambda first: meter_table(self.design, first)[0])
+        return stage_costs(cascade, lambda first: loop_table(self.design, first)[0])
 
     def for_timing(self) -> Program:
         """A longer interval only saves a little, at its end."""

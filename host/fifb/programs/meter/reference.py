@@ -9,11 +9,13 @@ from ...core.choices import Weighting
 from ...core.float_kernel import Grouper, LoopRunner
 from ...core.float_stages import StageInputs
 from ...core.multirate import band_columns
+from ...core.sections import Tree
 from ...core.weightings import FAST_S, SLOW_S
 from ...fixed.table import Frames
 from .design import MeterDesign
 from .frames import PERCENTILES, frame_type
 from .schedule import Schedule
+from .tree_reference import TreeRunner
 from .weighting import OVERLOAD_MARGIN, offset_of, starting_z_rate
 
 _PIECE = 1 << 15
@@ -54,6 +56,35 @@ class _StagePowers:
             )
 
 
+class _LoopPowers:
+    """It starts from silence, whatever the input's offset."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        bank = schedule.bank
+        self._inputs = StageInputs(bank)
+        self._stages = [
+            _StagePowers(schedule, stage, columns)
+            for stage, columns in zip(bank.stages, band_columns(bank), strict=True)
+        ]
+
+    def process(self, samples: Reals, _: float, powers: Reals) -> None:
+        for stage, own in zip(self._stages, self._inputs.process(samples), strict=True):
+            stage.process(own, powers)
+
+
+class _TreePowers:
+    def __init__(self, schedule: Schedule, tree: Tree) -> None:
+        self._runner = TreeRunner(tree)
+        self._means = [
+            _Probes(schedule, np.array([number]), band.factor)
+            for number, band in enumerate(tree.bands)
+        ]
+
+    def process(self, samples: Reals, offset: float, powers: Reals) -> None:
+        for means, output in zip(self._means, self._runner.process(samples - offset), strict=True):
+            powers[:, means.bands] = means.process(2 * output[:, None] ** 2, len(powers))
+
+
 class _TimeWeightings:
     """Fast and Slow, for powers that come every `period` samples."""
 
@@ -88,19 +119,15 @@ class _Bands:
     def __init__(self, design: MeterDesign) -> None:
         schedule, bank = design.schedule, design.schedule.bank
         self._tick, self._shares, self._gains = schedule.tick, schedule.shares, design.band_gains**2
-        self._inputs = StageInputs(bank)
-        self._stages = [
-            _StagePowers(schedule, stage, columns)
-            for stage, columns in zip(bank.stages, band_columns(bank), strict=True)
-        ]
+        tree = schedule.tree
+        self._powers = _TreePowers(schedule, tree) if tree else _LoopPowers(schedule)
         self.weightings = _TimeWeightings(schedule, schedule.tick, len(bank.bands) + 1)
         self._energy, self._ticks, self._samples = np.zeros(len(bank.bands) + 1), 0, 0
 
-    def add(self, samples: Reals) -> None:
+    def add(self, samples: Reals, offset: float) -> None:
         before, self._samples = self._samples, self._samples + samples.size
         bands = np.empty((self._samples // self._tick - before // self._tick, self._shares.size))
-        for stage, own in zip(self._stages, self._inputs.process(samples), strict=True):
-            stage.process(own, bands)
+        self._powers.process(samples, offset, bands)
         bands *= self._gains
         powers = np.column_stack([bands, bands @ self._shares])
         self.weightings.add(powers)
@@ -121,8 +148,8 @@ class _Broadband:
         self._memory = {w: np.zeros((len(sections), 2)) for w, sections in self._sections.items()}
         self._gains, self._steps = own.gains, Grouper(design.schedule.step)
         self.weightings = _TimeWeightings(design.schedule, design.schedule.step, 1)
-        self._step, self._elapsed, self._held = design.schedule.step, 0, np.zeros(0)
-        self._z_rate, self._offset = own.weighting.rates[0] / 2**32, 0.0
+        self._step, self._elapsed = design.schedule.step, 0
+        self._z_rate = own.weighting.rates[0] / 2**32
         self._start_interval()
 
     def _start_interval(self) -> None:
@@ -130,23 +157,16 @@ class _Broadband:
         self._samples, self._overload = 0, False
         self._trace: list[Reals] = [np.zeros(0)]
 
-    def add(self, samples: Reals) -> None:
+    def add(self, samples: Reals, offset: float) -> None:
         if self._elapsed == 0:
-            self._held = np.concatenate([self._held, samples])
-            if self._held.size < self._step:
-                return
-            samples, self._held = self._held, np.zeros(0)
-            self._offset = offset_of(samples[: self._step])
-            self._memory[Weighting.Z] = (
-                signal.sosfilt_zi(self._sections[Weighting.Z]) * self._offset
-            )
+            self._memory[Weighting.Z] = signal.sosfilt_zi(self._sections[Weighting.Z]) * offset
         while samples.size:
-            samples = samples[self._run(samples) :]
+            samples = samples[self._run(samples, offset != 0) :]
 
-    def _run(self, samples: Reals) -> int:
+    def _run(self, samples: Reals, unsettled: bool) -> int:
         """Takes as many samples as have the same rate for Z, and returns their number."""
         step_end = (self._elapsed // self._step + 1) * self._step
-        rate = max(self._z_rate, starting_z_rate(step_end) if self._offset else 0)
+        rate = max(self._z_rate, starting_z_rate(step_end) if unsettled else 0)
         if rate > self._z_rate:
             samples = samples[: step_end - self._elapsed]
         self._sections[Weighting.Z][-1, 4] = rate - 1
@@ -167,9 +187,6 @@ class _Broadband:
         return samples.size
 
     def finish(self, powers: Frames) -> None:
-        if self._held.size:  # an excerpt's interval has ended within the first step
-            self._run(self._held)
-            self._held = np.zeros(0)
         for weighting in Weighting:
             powers[f"L{weighting}eq"] = self._energies[weighting] / self._samples
         powers["LCpeak"], powers["LZpeak"] = self._peaks[Weighting.C], self._peaks[Weighting.Z]
@@ -190,7 +207,21 @@ class Meter:
     def __init__(self, design: MeterDesign) -> None:
         self._clock, self._parts = design.schedule.clock, (_Bands(design), _Broadband(design))
         self._type = frame_type(len(design.schedule.bank.bands), design.trace)
-        self._samples = 0
+        self._samples, self._step = 0, design.schedule.step
+        self._held: Reals | None = np.zeros(0)
+        self._offset = 0.0
+
+    def _released(self, piece: Reals, ends: bool) -> Reals:
+        """The first step is held back until it shows the offset, unless an interval ends in it."""
+        if self._held is None:
+            return piece
+        self._held = held = np.concatenate([self._held, piece])
+        if held.size >= self._step:
+            self._offset = offset_of(held[: self._step])
+        elif not ends:
+            return held[:0]
+        self._held = None
+        return held
 
     def process(self, samples: Reals) -> Frames:
         first = self._clock.frames_after(self._samples)
@@ -202,8 +233,9 @@ class Meter:
             end = self._clock.samples_for(number + 1)
             piece, samples = np.split(samples, [min(end - self._samples, _PIECE)])
             self._samples += piece.size
-            for part in self._parts:
-                part.add(piece)
+            piece = self._released(piece, self._samples == end)
+            for part in self._parts if piece.size else ():
+                part.add(piece, self._offset)
                 if self._samples == end:
                     part.finish(powers[number - first])
                 if self._samples == self._clock.lead:

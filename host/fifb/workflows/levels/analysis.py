@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...analysis.shape import band_delays
 from ...core.arrays import Reals
 from ...core.bank import Bank
 from ...core.choices import Weighting
@@ -62,7 +61,7 @@ class Analysis:
             )
         self._ringing = np.minimum(_RINGING * rate / schedule.bandwidths, _LONGEST_END // 2)
         # A band's power lags by its filter's delay, and by the time for which the meter holds it.
-        delays = band_delays(program.bank) * rate
+        delays = schedule.delays_s() * rate
         held = schedule.spans - schedule.tick - schedule.periods / 2
         self._delays = (np.nan_to_num(delays) + held).clip(0, self._ringing)
         self._overlaps = _overlaps(program.bank)
