@@ -26,9 +26,9 @@ STRUCTS = {
     "BIQUAD": ("fifb_biquad", broadband.BIQUAD),
     "BROAD": ("fifb_broad", broadband.BROAD),
     "TREE": ("fifb_tree", tree_table.HEAD),
-    "SPLIT": ("fifb_split", tree_table.SPLIT),
-    "ZEROS": ("fifb_zeros", tree_table.ZEROS),
-    "SECTIONS": ("fifb_sections", tree_table.SECTIONS),
+    "SPLIT": ("fifb_split_job", tree_table.SPLIT),
+    "ZEROS": ("fifb_zeros_job", tree_table.ZEROS),
+    "SECTIONS": ("fifb_band_job", tree_table.SECTIONS),
     "TUNER": ("fifb_tuner_settings", tuner.SETTINGS),
     "KEY": ("fifb_key", tuner.KEY),
 }

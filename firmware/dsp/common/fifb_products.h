@@ -69,7 +69,7 @@ FIFB_INLINE uint32_t fifb_subtract_word(uint32_t sum, fifb_factor a, fifb_factor
 FIFB_INLINE uint32_t fifb_times_low(uint32_t x, int32_t pair) {
     const int32_t half = (int16_t)pair;
 
-    return (uint32_t)(((int32_t)x >> 16) * half + ((int32_t)(x & 0xFFFF) * half >> 16));
+    return (uint32_t)(((int32_t)x >> 16) * half + ((int32_t)(uint16_t)x * half >> 16));
 }
 
 FIFB_INLINE uint64_t fifb_product(int32_t x, int32_t y) {

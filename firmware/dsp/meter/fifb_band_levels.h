@@ -82,6 +82,11 @@ void fifb_bands_tick(fifb_timing *timing, uint32_t count, uint32_t position);
 
 /* Writes the interval's levels, and starts the next. */
 void fifb_bands_frame(fifb_timing *timing, uint32_t count, fifb_levels *frame);
+
+/* The same with no division, so that the call in which an interval ends is little slower than
+ * others. Its last bits differ, which the self-tests of tables that were made for the first would
+ * notice. */
+void fifb_bands_quick_frame(fifb_timing *timing, uint32_t count, fifb_levels *frame);
 #endif
 
 #endif

@@ -142,7 +142,7 @@ static int32_t bin_amplitude(uint32_t bin) {
     uint32_t value = 2170868212u; /* 2^(1/64), in Q31 */
 
     for (uint32_t left = logarithm % doubling; left > 0; left--) {
-        value += (uint32_t)((uint64_t)value * 94047537u >> 32); /* 2^(1/32) - 1 */
+        value += (uint32_t)(fifb_unsigned_product(value, 94047537u) >> 32); /* 2^(1/32) - 1 */
     }
     return logarithm / doubling >= 31 ? INT32_MAX : (int32_t)(value >> (31 - logarithm / doubling));
 }
@@ -161,6 +161,10 @@ static void find_percentiles(fifb_broad *broad, fifb_broadband *result) {
     while (above < steps && bin-- > 0) {
         uint32_t *word = histogram + (bin >> packed);
 
+        if (*word == 0) {
+            bin &= ~packed;
+            continue;
+        }
         above +=
             bin & packed ? *word >> 16 : *word; /* a high half has been cleared before its low */
         *word &= bin & packed ? 0xFFFF : 0;
@@ -203,8 +207,8 @@ void fifb_broadband_finish(fifb_broad *broad) {
     result->laeq = equivalent_level(broad, A);
     result->lceq = equivalent_level(broad, C);
     result->lzeq = equivalent_level(broad, Z);
-    fifb_read_weighting(&broad->fast, &result->laf, &result->laf_max, &result->laf_min);
-    fifb_read_weighting(&broad->slow, &result->las, &result->las_max, &result->las_min);
+    fifb_read_weighting(&broad->fast, fifb_root, &result->laf, &result->laf_max, &result->laf_min);
+    fifb_read_weighting(&broad->slow, fifb_root, &result->las, &result->las_max, &result->las_min);
     result->lc_peak = peak_level(broad, C, broad->filter.c_peak >> 2);
     result->lz_peak = peak_level(broad, Z, broad->filter.z_peak);
     find_percentiles(broad, result);

@@ -24,7 +24,7 @@ static fifb_status check(const int32_t *table, uint32_t words) {
 }
 
 /* Puts the filters in the state that a constant input would leave. A loop's stay as they are. */
-static void settle(int32_t *table, int32_t input) {
+FIFB_APART void settle(int32_t *table, int32_t input) {
     fifb_broadband_settle(fifb_broad_of(table), input);
 #if FIFB_WITH_TREE_METER
     if (fifb_is_tree(table)) {
@@ -98,7 +98,7 @@ static uint64_t samples_to_end(const fifb_timing *timing, meter_time now) {
 static meter_time advance(const fifb_timing *timing, meter_time now, uint64_t count, bool ends) {
     now.elapsed += count;
     now.remaining -= count * ONE_SAMPLE;
-    if (ends) {
+    if (!FIFB_USUALLY(!ends)) {
         now.remaining = fifb_get64(timing->interval) +
                         (now.elapsed == fifb_get64(timing->stop) ? 0 : now.remaining);
     }
@@ -123,9 +123,8 @@ uint32_t fifb_meter_frames(const fifb_meter *meter, uint32_t count) {
 
 /* Runs the bands and the weighting filters, in an order in which neither overwrites what the other
  * needs. Returns whether digital silence has let them ring out. */
-static bool run_filters(int32_t *table, fifb_samples samples, uint32_t position,
-                        uint32_t unsettled) {
-    fifb_broad *broad = fifb_broad_of(table);
+FIFB_INLINE bool run_filters(int32_t *table, fifb_broad *broad, fifb_samples samples,
+                             uint32_t position, uint32_t unsettled) {
     const uint32_t at = position & (fifb_broadband_step_samples(broad) - 1);
 
 #if FIFB_WITH_TREE_METER
@@ -144,26 +143,26 @@ static bool run_filters(int32_t *table, fifb_samples samples, uint32_t position,
     fifb_broadband_run(broad, samples, at, unsettled);
     return fifb_cascade_is_asleep((fifb_staged *)table);
 #else
-    (void)samples, (void)at, (void)unsettled;
+    (void)table, (void)samples, (void)at, (void)unsettled;
     return false;
 #endif
 }
 
-/* Runs samples that lie within one step, and follow `elapsed` others. One step cannot tell an
- * offset from a low tone, so if there seemed to be one, Z goes on averaging for a while. Rounding
- * would keep the filters stirring for ever, so they are cleared once silence has let them ring out.
- */
-static void run(const fifb_meter *meter, fifb_samples samples, uint64_t elapsed) {
+/* Runs samples that lie within one step, and follow `elapsed` others.
+ *
+ * One step cannot tell an offset from a low tone, so if there seemed to be one, Z goes on averaging
+ * for a while. Rounding would keep the filters stirring for ever, so they are cleared once silence
+ * has let them ring out. */
+FIFB_INLINE void run(const fifb_meter *meter, fifb_timing *timing, fifb_broad *broad,
+                     fifb_samples samples, uint64_t elapsed) {
     int32_t *table = meter->table;
-    fifb_timing *timing = fifb_timing_of(table);
     const uint32_t position = (uint32_t)elapsed & POSITION_MASK, end = position + samples.count;
-    const uint32_t step_end =
-        (position | (fifb_broadband_step_samples(fifb_broad_of(table)) - 1)) + 1;
-    const bool unsettled = meter->offset != 0 && elapsed < UNSETTLED_SAMPLES;
-    const bool silent = run_filters(table, samples, position, unsettled ? step_end : 0);
+    const uint32_t step_end = (position | (fifb_broadband_step_samples(broad) - 1)) + 1;
+    const bool unsettled = elapsed < UNSETTLED_SAMPLES && meter->offset != 0;
+    const bool silent = run_filters(table, broad, samples, position, unsettled ? step_end : 0);
 
     if (end == step_end) {
-        fifb_broadband_step(fifb_broad_of(table));
+        fifb_broadband_step(broad);
         if (silent) {
             settle(table, 0);
         }
@@ -217,18 +216,18 @@ FIFB_APART fifb_samples hold(fifb_meter *meter, fifb_samples samples, bool ends)
 
 /* Writes the bands' levels, and then the first `extra` words of the broadband result. Returns where
  * the next frame goes. */
-FIFB_APART fifb_levels *end_interval(int32_t *table, fifb_levels *frame, uint32_t extra,
-                                     bool restarts) {
+FIFB_APART fifb_levels *end_interval(int32_t *table, fifb_levels *frame, uint32_t extra) {
     const uint32_t bands = fifb_head_of(table)->bands;
     fifb_broad *broad = fifb_broad_of(table);
     int32_t *after = (int32_t *)(frame + bands + 1);
 
-    fifb_bands_frame(fifb_timing_of(table), bands, frame);
+    (fifb_is_tree(table) ? fifb_bands_quick_frame : fifb_bands_frame)(fifb_timing_of(table), bands,
+                                                                      frame);
     fifb_broadband_finish(broad);
     for (uint32_t word = 0; word < extra; word++) { /* volatile, or it would call memcpy */
         ((volatile int32_t *)after)[word] = ((const int32_t *)&broad->result)[word];
     }
-    if (restarts) {
+    if (fifb_get64(fifb_timing_of(table)->elapsed) == fifb_timing_of(table)->lead) {
         fifb_bands_restart(fifb_timing_of(table), bands);
         fifb_broadband_restart(broad);
     }
@@ -243,30 +242,31 @@ static uint32_t process_with(fifb_meter *meter, fifb_samples samples, fifb_level
     }
 #endif
     fifb_timing *timing = fifb_timing_of(meter->table);
-    const uint32_t step = fifb_broadband_step_samples(fifb_broad_of(meter->table));
-    meter_time now = time_of(timing);
+    fifb_broad *broad = fifb_broad_of(meter->table);
     uint32_t written = 0;
 
     while (samples.count > 0) {
+        const meter_time now = time_of(timing);
         const uint64_t to_end = samples_to_end(timing, now);
-        const uint32_t to_step = step - ((uint32_t)now.elapsed & (step - 1));
+        const uint32_t to_step =
+            (~(uint32_t)now.elapsed & (fifb_broadband_step_samples(broad) - 1)) + 1;
         fifb_samples piece = fifb_take(&samples, to_end < to_step ? (uint32_t)to_end : to_step);
         const bool ends = piece.count == to_end;
+        const meter_time then = advance(timing, now, piece.count, ends);
 
-        now = advance(timing, now, piece.count, ends);
-        if (meter->held_count != NOT_HOLDING) {
+        fifb_set64(timing->elapsed, then.elapsed);
+        fifb_set64(timing->remaining, then.remaining);
+        if (!FIFB_USUALLY(meter->held_count == NOT_HOLDING)) {
             piece = hold(meter, piece, ends);
         }
-        if (piece.count > 0) {
-            run(meter, piece, now.elapsed - piece.count);
+        if (FIFB_USUALLY(piece.count > 0)) {
+            run(meter, timing, broad, piece, then.elapsed - piece.count);
         }
-        if (ends) {
-            frames = end_interval(meter->table, frames, extra, now.elapsed == timing->lead);
+        if (!FIFB_USUALLY(!ends)) {
+            frames = end_interval(meter->table, frames, extra);
             written++;
         }
     }
-    fifb_set64(timing->elapsed, now.elapsed);
-    fifb_set64(timing->remaining, now.remaining);
     return written;
 }
 

@@ -1,73 +1,119 @@
 /* The portable twin of fifb_sections.S, which gives the formulas and number formats. */
+#include "fifb_passes.h"
 #include "fifb_tree.h"
 
 #if FIFB_TWINS
-/* a1 times the last output, and a2 times the one before. */
-FIFB_INLINE uint32_t fed_back(const uint32_t *memory, int32_t pair) {
-    return fifb_times_low(memory[0], pair) + fifb_times_low(memory[1], fifb_high(pair));
+/* A section takes both products of an output when it is made, so that it is split only once. */
+typedef struct {
+    int32_t a1, a2;
+    uint32_t next;  /* what the outputs so far add to the next one */
+    uint32_t later; /* and to the one after that */
+} section;
+
+typedef enum { PLAIN, CENTRAL_SECOND, CENTRAL_THIRD, SCALED, QUARTERED } section_kind;
+
+FIFB_INLINE void feed_back(section *s, uint32_t y, bool central) {
+    s->next = s->later;
+    s->later = central ? 0 - y : 0;
+    fifb_add_two(y, s->a1, &s->next, s->a2, &s->later);
 }
 
-FIFB_INLINE uint32_t remember(uint32_t *memory, uint32_t output) {
-    memory[1] = memory[0];
-    return memory[0] = output;
+FIFB_INLINE void load(section *s, int32_t pair, const uint32_t *memory, bool central) {
+    s->a1 = fifb_low(pair), s->a2 = fifb_high(pair);
+    s->later = fifb_times_low(memory[1], s->a2) - (central ? memory[1] : 0);
+    feed_back(s, memory[0], central);
 }
 
-FIFB_INLINE void run(fifb_sections *job, fifb_work work, uint32_t form) {
-    const int32_t first = job->feedback[0], second = job->feedback[1], third = job->feedback[2];
-    const int32_t gains = job->gains;
-    const uint32_t *sample = work.samples, *const end = sample + work.count;
-    int32_t *total = fifb_after(job, job->sum);
-    uint64_t sum = fifb_get64(total);
-    uint32_t w[] = {job->memory[0][0], job->memory[0][1]},
-             v[] = {job->memory[1][0], job->memory[1][1]};
-    uint32_t y[] = {job->memory[2][0], job->memory[2][1]};
+/* A quartered section gives its sum before the shift. */
+FIFB_INLINE void pass(section_kind kind, section *kept, uint32_t *memory, const fifb_run *input,
+                      fifb_run *output, int32_t gain) {
+    section s = {kept->a1, kept->a2, kept->next, kept->later};
 
-    do {
-        FIFB_UNROLLED for (uint32_t n = 0; n < 4; n++) {
-            const uint32_t oldest = w[1];
+    FIFB_PIN(s.a1);
+    FIFB_PIN(s.a2);
+    FIFB_UNROLLED for (uint32_t n = 0; n < FIFB_RUN; n++) {
+        const uint32_t x = input[n];
+        const uint32_t y =
+            kind == PLAIN            ? x + 4 * s.next
+            : kind == CENTRAL_SECOND ? fifb_shifted(x, FIFB_CENTRAL_SECOND_SHIFT) + s.next
+            : kind == CENTRAL_THIRD  ? fifb_shifted(x, FIFB_CENTRAL_THIRD_SHIFT) + s.next
+            : kind == SCALED         ? 4 * (fifb_times_low(x, gain) + s.next)
+                                     : 4 * (x + s.next);
 
-            remember(w, sample[n] + 4 * fed_back(w, first));
-            if (form == FIFB_LIST_CENTRAL) {
-                remember(v, fifb_shifted(w[0], FIFB_CENTRAL_SECOND_SHIFT) - v[1] +
-                                fed_back(v, second));
-                remember(y,
-                         fifb_shifted(v[0], FIFB_CENTRAL_THIRD_SHIFT) - y[1] + fed_back(y, third));
-            } else if (form == FIFB_LIST_SCALED) {
-                remember(v, 4 * (fifb_times_low(w[0], gains) + fed_back(v, second)));
-                remember(y, 4 * (fifb_times_low(v[0], fifb_high(gains)) + fed_back(y, third)));
-            } else {
-                const uint32_t quarter = fifb_times_low(w[0] + w[1], gains) +
-                                         fifb_times_low(oldest, fifb_high(gains)) +
-                                         fed_back(v, second);
-
-                remember(v, 4 * quarter);
-                remember(y, quarter + 4 * fed_back(y, third));
-            }
-            sum += fifb_square(y[0]);
+        output[n] = kind == QUARTERED ? x + s.next : y;
+        if (n >= FIFB_RUN - 2) {
+            memory[FIFB_RUN - 1 - n] = y;
         }
-    } while ((sample += 4) != end);
-    fifb_set64(total, sum);
-    FIFB_UNROLLED for (uint32_t n = 0; n < 2; n++) {
-        job->memory[0][n] = w[n], job->memory[1][n] = v[n], job->memory[2][n] = y[n];
+        feed_back(&s, y, kind == CENTRAL_SECOND || kind == CENTRAL_THIRD);
+    }
+    kept->next = s.next, kept->later = s.later;
+}
+
+/* Each result goes two places before its value, where the two before the first value lie. */
+FIFB_INLINE void add_zeros(fifb_run *values, int32_t gains) {
+    const int32_t g0 = fifb_low(gains), g1 = fifb_high(gains);
+    uint32_t before = values[0], last = values[1];
+
+    FIFB_UNROLLED for (uint32_t n = 0; n < FIFB_RUN; n++) {
+        const uint32_t oldest = fifb_times_low(before, g1), w = values[n + 2];
+
+        values[n] = oldest + fifb_times_low(w + last, g0);
+        before = last, last = w;
     }
 }
 
-FIFB_INLINE void run_list(fifb_sections *job, uint32_t start, uint32_t end, uint32_t mask,
+FIFB_INLINE void run_band(fifb_band_job *job, fifb_work work, uint32_t form) {
+    const uint32_t *const end = work.samples + work.count;
+    const int32_t gains = job->gains;
+    uint32_t *total = fifb_after(job, job->sum), sum[] = {total[0], total[1]}, memory[3][2];
+    section s[3];
+
+    FIFB_UNROLLED for (uint32_t n = 0; n < 3; n++) {
+        memory[n][0] = job->memory[n][0], memory[n][1] = job->memory[n][1];
+        load(s + n, job->feedback[n], memory[n], n > 0 && form == FIFB_LIST_CENTRAL);
+    }
+    do {
+        fifb_run values[FIFB_RUN + 2];
+
+        if (form == FIFB_LIST_WITH_ZEROS) {
+            values[0] = memory[0][1], values[1] = memory[0][0];
+            pass(PLAIN, s, memory[0], work.samples, values + 2, 0);
+            add_zeros(values, gains);
+            pass(QUARTERED, s + 1, memory[1], values, values, 0);
+            pass(PLAIN, s + 2, memory[2], values, values, 0);
+        } else if (form == FIFB_LIST_SCALED) {
+            pass(PLAIN, s, memory[0], work.samples, values, 0);
+            pass(SCALED, s + 1, memory[1], values, values, fifb_low(gains));
+            pass(SCALED, s + 2, memory[2], values, values, fifb_high(gains));
+        } else {
+            pass(PLAIN, s, memory[0], work.samples, values, 0);
+            pass(CENTRAL_SECOND, s + 1, memory[1], values, values, 0);
+            pass(CENTRAL_THIRD, s + 2, memory[2], values, values, 0);
+        }
+        fifb_add_squares(sum, values, FIFB_RUN);
+    } while ((work.samples += FIFB_RUN) != end);
+    total[0] = sum[0], total[1] = sum[1];
+    FIFB_UNROLLED for (uint32_t n = 0; n < 3; n++) {
+        job->memory[n][0] = memory[n][0], job->memory[n][1] = memory[n][1];
+    }
+}
+
+FIFB_INLINE void run_list(fifb_band_job *job, uint32_t start, uint32_t end, uint32_t mask,
                           uint32_t form) {
     for (fifb_work work; (work = fifb_work_of(&job->node, start, end, mask)).count; job++) {
-        run(job, work, form);
+        run_band(job, work, form);
     }
 }
 
-FIFB_TWIN void fifb_run_central(fifb_sections *job, uint32_t start, uint32_t end, uint32_t mask) {
+FIFB_TWIN void fifb_run_central(fifb_band_job *job, uint32_t start, uint32_t end, uint32_t mask) {
     run_list(job, start, end, mask, FIFB_LIST_CENTRAL);
 }
 
-FIFB_TWIN void fifb_run_scaled(fifb_sections *job, uint32_t start, uint32_t end, uint32_t mask) {
+FIFB_TWIN void fifb_run_scaled(fifb_band_job *job, uint32_t start, uint32_t end, uint32_t mask) {
     run_list(job, start, end, mask, FIFB_LIST_SCALED);
 }
 
-FIFB_TWIN void fifb_run_with_zeros(fifb_sections *job, uint32_t start, uint32_t end,
+FIFB_TWIN void fifb_run_with_zeros(fifb_band_job *job, uint32_t start, uint32_t end,
                                    uint32_t mask) {
     run_list(job, start, end, mask, FIFB_LIST_WITH_ZEROS);
 }

@@ -1,4 +1,5 @@
 /* The portable twin of fifb_split.S, which gives the formulas and number formats. */
+#include "fifb_passes.h"
 #include "fifb_tree.h"
 
 #if FIFB_TWINS
@@ -31,6 +32,8 @@ FIFB_INLINE void run_branch(branch_kind kind, uint32_t *memory, int32_t pair, fi
                 low[n] = fifb_shifted(z, 1) + earlier;
             }
             last = x;
+            FIFB_PIN(y);
+            FIFB_PIN(z);
         }
         low += kind == SHARPEN ? FIFB_STAGE_BLOCK : FIFB_STAGE_BLOCK / 2;
         high += kind == LATER ? FIFB_STAGE_BLOCK / 2 : 0;
@@ -38,19 +41,20 @@ FIFB_INLINE void run_branch(branch_kind kind, uint32_t *memory, int32_t pair, fi
     memory[0] = last, memory[1] = y, memory[2] = z;
 }
 
-FIFB_APART void sharpen(fifb_split *job, uint32_t branch, fifb_work work, uint32_t *output) {
+FIFB_APART void sharpen(fifb_split_job *job, uint32_t branch, fifb_work work, uint32_t *output) {
     work.samples += branch;
     run_branch(SHARPEN, job->memory[branch], job->coefficients[branch], work, output + branch,
                output);
 }
 
-FIFB_APART void split(fifb_split *job, fifb_work work, uint32_t *low, uint32_t *high) {
+FIFB_APART void split(fifb_split_job *job, fifb_work work, uint32_t *low, uint32_t *high) {
     run_branch(EARLIER, job->memory[0], job->coefficients[0], work, low, high);
     work.samples++;
     run_branch(LATER, job->memory[1], job->coefficients[1], work, low, high);
 }
 
-FIFB_TWIN void fifb_run_splits(fifb_split *job, uint32_t start, uint32_t end, uint32_t block_mask) {
+FIFB_TWIN void fifb_run_splits(fifb_split_job *job, uint32_t start, uint32_t end,
+                               uint32_t block_mask) {
     for (fifb_work work; (work = fifb_work_of(&job->node, start, end, block_mask)).count; job++) {
         const uint32_t before = start >> fifb_low(job->node),
                        mask = block_mask >> fifb_low(job->node);
@@ -67,7 +71,7 @@ FIFB_TWIN void fifb_run_splits(fifb_split *job, uint32_t start, uint32_t end, ui
     }
 }
 
-FIFB_TWIN void fifb_run_shared_zeros(fifb_zeros *job, uint32_t start, uint32_t end,
+FIFB_TWIN void fifb_run_shared_zeros(fifb_zeros_job *job, uint32_t start, uint32_t end,
                                      uint32_t block_mask) {
     for (fifb_work work; (work = fifb_work_of(&job->node, start, end, block_mask)).count; job++) {
         uint32_t x4 = job->memory[0], x3 = job->memory[1], x2 = job->memory[2], x1 = job->memory[3];

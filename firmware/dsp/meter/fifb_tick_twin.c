@@ -5,8 +5,8 @@
 #define MOST_TOTAL ((uint64_t)1 << 62)
 
 FIFB_INLINE uint64_t band_power(const fifb_band *band) {
-    const uint64_t low = (uint64_t)(uint32_t)band->sum[0] * band->scale;
-    const uint64_t high = (uint64_t)(uint32_t)band->sum[1] * band->scale;
+    const uint64_t low = fifb_unsigned_product((uint32_t)band->sum[0], band->scale);
+    const uint64_t high = fifb_unsigned_product((uint32_t)band->sum[1], band->scale);
 
     return band->hold & FIFB_BAND_FINE
                ? (high << (32 - FIFB_BAND_SCALE_BITS)) + (low >> FIFB_BAND_SCALE_BITS)

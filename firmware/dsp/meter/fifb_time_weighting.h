@@ -34,9 +34,18 @@ static inline void fifb_restart_extremes(fifb_time_weighting *weighting) {
     fifb_set64(weighting->lowest, UINT64_MAX);
 }
 
-/* Its three powers as amplitudes. If it has not moved in this interval, its extremes are its value
- * now. */
-void fifb_read_weighting(const fifb_time_weighting *weighting, int32_t *now, int32_t *highest,
-                         int32_t *lowest);
+/* Its three powers as amplitudes, by either root. If it has not moved in this interval, its
+ * extremes are its value now. */
+FIFB_INLINE void fifb_read_weighting(const fifb_time_weighting *weighting,
+                                     int32_t (*root)(uint64_t), int32_t *now, int32_t *highest,
+                                     int32_t *lowest) {
+    const uint64_t least = fifb_get64(weighting->lowest);
+
+    *now = *highest = *lowest = root(fifb_get64(weighting->now));
+    if (least != UINT64_MAX) {
+        *highest = root(fifb_get64(weighting->highest));
+        *lowest = root(least);
+    }
+}
 
 #endif

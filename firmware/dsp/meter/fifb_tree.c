@@ -9,7 +9,7 @@ void fifb_tree_settle(fifb_tree *tree, int32_t input) {
     const uint32_t offset = (uint32_t)(input >> tree->input_shift);
     const int32_t *holder = (int32_t *)tree + tree->input;
 
-    for (fifb_split *job = list_of(tree, FIFB_LIST_SPLITS); job->node != FIFB_LAST_JOB; job++) {
+    for (fifb_split_job *job = list_of(tree, FIFB_LIST_SPLITS); job->node != FIFB_LAST_JOB; job++) {
         const bool holds = &job->node + fifb_high(job->node) == holder;
         const uint32_t level = holds ? offset : 0;
 
@@ -19,18 +19,18 @@ void fifb_tree_settle(fifb_tree *tree, int32_t input) {
         }
         job->memory[0][2] = fifb_shifted(level, fifb_high(job->outputs) != 0); /* a halved output */
     }
-    for (fifb_zeros *job = list_of(tree, FIFB_LIST_SHARED_ZEROS); job->node != FIFB_LAST_JOB;
+    for (fifb_zeros_job *job = list_of(tree, FIFB_LIST_SHARED_ZEROS); job->node != FIFB_LAST_JOB;
          job++) {
         job->memory[0] = job->memory[1] = job->memory[2] = job->memory[3] = offset;
     }
     for (uint32_t list = FIFB_LIST_CENTRAL; list < FIFB_LISTS; list++) {
-        for (fifb_sections *job = list_of(tree, list); job->node != FIFB_LAST_JOB; job++) {
+        for (fifb_band_job *job = list_of(tree, list); job->node != FIFB_LAST_JOB; job++) {
             FIFB_CLEAR(job->memory);
         }
     }
 }
 
-static void count_zeros(fifb_tree *tree, fifb_samples samples) {
+FIFB_APART void count_zeros(fifb_tree *tree, fifb_samples samples) {
     uint32_t count = 0;
 
     while (count < samples.count && fifb_sample_at(samples, samples.count - 1 - count) == 0) {
@@ -39,14 +39,16 @@ static void count_zeros(fifb_tree *tree, fifb_samples samples) {
     tree->zeros = fifb_smaller(count < samples.count ? count : tree->zeros + count, tree->settle);
 }
 
-/* Whole blocks take the quick way. */
-static void take(const fifb_tree *tree, fifb_samples samples, int32_t *buffer, bool in_blocks) {
-    const int32_t shift = tree->input_shift;
+FIFB_APART void take_any(fifb_samples samples, int32_t shift, int32_t *buffer) {
+    for (uint32_t n = 0; n < samples.count; n++) {
+        buffer[n] = fifb_sample_at(samples, n) >> shift;
+    }
+}
 
-    if (!in_blocks) {
-        for (uint32_t n = 0; n < samples.count; n++) {
-            buffer[n] = fifb_sample_at(samples, n) >> shift;
-        }
+/* Whole blocks take the quick way. */
+static void take(fifb_samples samples, int32_t shift, int32_t *buffer) {
+    if (!FIFB_USUALLY(samples.count % FIFB_STAGE_BLOCK == 0)) {
+        take_any(samples, shift, buffer);
     } else if (samples.bytes == sizeof(int16_t)) {
         fifb_import16(samples.next, samples.count / FIFB_STAGE_BLOCK, shift, buffer);
     } else {
@@ -59,8 +61,12 @@ void fifb_tree_run(fifb_tree *tree, fifb_samples samples, uint32_t position) {
                    end = (position + samples.count) / FIFB_STAGE_BLOCK;
     const uint32_t at = position & ((mask + 1) * FIFB_STAGE_BLOCK - 1);
 
-    count_zeros(tree, samples);
-    take(tree, samples, (int32_t *)tree + tree->input + at, samples.count % FIFB_STAGE_BLOCK == 0);
+    if (FIFB_USUALLY(fifb_sample_at(samples, samples.count - 1) != 0)) {
+        tree->zeros = 0;
+    } else {
+        count_zeros(tree, samples);
+    }
+    take(samples, tree->input_shift, (int32_t *)tree + tree->input + at);
     if (start != end) {
         fifb_run_splits(list_of(tree, FIFB_LIST_SPLITS), start, end, mask);
         fifb_run_shared_zeros(list_of(tree, FIFB_LIST_SHARED_ZEROS), start, end, mask);

@@ -67,13 +67,13 @@ typedef struct {
     int32_t outputs;         /* a pair: the words to the low buffer, and to the high one or 0 */
     int32_t coefficients[2]; /* a pair for the earlier samples' branch, and one for the later's */
     uint32_t memory[2][3];   /* state: each branch's last input, and its sections' last outputs */
-} fifb_split;
+} fifb_split_job;
 
 /* The zeros that a node's bands share. */
 typedef struct {
     int32_t node;
     uint32_t memory[4]; /* state: the last inputs, the latest last */
-} fifb_zeros;
+} fifb_zeros_job;
 
 /* One band. */
 typedef struct {
@@ -82,27 +82,27 @@ typedef struct {
     int32_t gains;         /* a pair */
     int32_t feedback[3];   /* a pair for each section */
     uint32_t memory[3][2]; /* state: each section's last output, and the one before */
-} fifb_sections;
+} fifb_band_job;
 
-FIFB_MEMBER_AT(fifb_split, outputs, FIFB_SPLIT_OUTPUTS);
-FIFB_MEMBER_AT(fifb_split, coefficients, FIFB_SPLIT_COEFFICIENTS);
-FIFB_MEMBER_AT(fifb_split, memory, FIFB_SPLIT_MEMORY);
-FIFB_SIZE_IS(fifb_split, FIFB_SPLIT_WORDS);
-FIFB_MEMBER_AT(fifb_zeros, memory, FIFB_ZEROS_MEMORY);
-FIFB_SIZE_IS(fifb_zeros, FIFB_ZEROS_WORDS);
-FIFB_MEMBER_AT(fifb_sections, sum, FIFB_SECTIONS_SUM);
-FIFB_MEMBER_AT(fifb_sections, gains, FIFB_SECTIONS_GAINS);
-FIFB_MEMBER_AT(fifb_sections, feedback, FIFB_SECTIONS_FEEDBACK);
-FIFB_MEMBER_AT(fifb_sections, memory, FIFB_SECTIONS_MEMORY);
-FIFB_SIZE_IS(fifb_sections, FIFB_SECTIONS_WORDS);
+FIFB_MEMBER_AT(fifb_split_job, outputs, FIFB_SPLIT_OUTPUTS);
+FIFB_MEMBER_AT(fifb_split_job, coefficients, FIFB_SPLIT_COEFFICIENTS);
+FIFB_MEMBER_AT(fifb_split_job, memory, FIFB_SPLIT_MEMORY);
+FIFB_SIZE_IS(fifb_split_job, FIFB_SPLIT_WORDS);
+FIFB_MEMBER_AT(fifb_zeros_job, memory, FIFB_ZEROS_MEMORY);
+FIFB_SIZE_IS(fifb_zeros_job, FIFB_ZEROS_WORDS);
+FIFB_MEMBER_AT(fifb_band_job, sum, FIFB_SECTIONS_SUM);
+FIFB_MEMBER_AT(fifb_band_job, gains, FIFB_SECTIONS_GAINS);
+FIFB_MEMBER_AT(fifb_band_job, feedback, FIFB_SECTIONS_FEEDBACK);
+FIFB_MEMBER_AT(fifb_band_job, memory, FIFB_SECTIONS_MEMORY);
+FIFB_SIZE_IS(fifb_band_job, FIFB_SECTIONS_WORDS);
 
 /* Each kernel runs a list, up to its first job that has no new block. Of the input's blocks,
  * `start` were complete before and `end` are now. They must not pass the end of its buffer. */
-void fifb_run_splits(fifb_split *job, uint32_t start, uint32_t end, uint32_t block_mask);
-void fifb_run_shared_zeros(fifb_zeros *job, uint32_t start, uint32_t end, uint32_t block_mask);
-void fifb_run_central(fifb_sections *job, uint32_t start, uint32_t end, uint32_t block_mask);
-void fifb_run_scaled(fifb_sections *job, uint32_t start, uint32_t end, uint32_t block_mask);
-void fifb_run_with_zeros(fifb_sections *job, uint32_t start, uint32_t end, uint32_t block_mask);
+void fifb_run_splits(fifb_split_job *job, uint32_t start, uint32_t end, uint32_t block_mask);
+void fifb_run_shared_zeros(fifb_zeros_job *job, uint32_t start, uint32_t end, uint32_t block_mask);
+void fifb_run_central(fifb_band_job *job, uint32_t start, uint32_t end, uint32_t block_mask);
+void fifb_run_scaled(fifb_band_job *job, uint32_t start, uint32_t end, uint32_t block_mask);
+void fifb_run_with_zeros(fifb_band_job *job, uint32_t start, uint32_t end, uint32_t block_mask);
 
 /* What a job has to do in such a call. */
 typedef struct {

@@ -62,13 +62,13 @@ static bool job_fits(const room *r, uint32_t list, uint32_t at) {
         return false;
     }
     if (list == FIFB_LIST_SPLITS) {
-        const int32_t outputs = ((const fifb_split *)job)->outputs, high = fifb_high(outputs);
+        const int32_t outputs = ((const fifb_split_job *)job)->outputs, high = fifb_high(outputs);
 
         return is_buffer(r, at, fifb_low(outputs), depth + (high != 0)) &&
                (high == 0 || is_buffer(r, at, high, depth + 1));
     }
     return list == FIFB_LIST_SHARED_ZEROS ||
-           fifb_leads_to(at, ((const fifb_sections *)job)->sum, r->shape->first_sum,
+           fifb_leads_to(at, ((const fifb_band_job *)job)->sum, r->shape->first_sum,
                          r->shape->sum_stride, r->tree->head.bands);
 }
 
