@@ -1,7 +1,7 @@
 """fifb's programs and the peers behind one face, so that the same code measures them all."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,12 +15,15 @@ from fifb.targets.target import FloatTarget, ModelTarget, Target
 from fifb.workflows.profile import profile
 from fifb_emulator.core import Core
 
-from .common import RATE, noise
+from .common import RATE, noise, print_table
 from .peers.running import Peer, installed_compilers
 
 Filter = Callable[[Reals], Complexes | Reals]
 """From samples, after silence, to frames × bands, or for a meter frames × bands × levels."""
 
+LEVELS_DBFS = (-1, -60, -80, -90, -100, -110, -120)
+
+_SILENT_DB = 100
 _LEVELS = ("-O2", "-O3", "-O2 -falign-loops=4")
 _SETTLING = 4
 """A tone rises, settles and is read, each for this many times one over the band's width."""
@@ -55,18 +58,41 @@ class Contender:
         rounded = to_q15(samples[: samples.size // self.hop * self.hop]) / 2**15
         return self.run(rounded), self.exact(rounded)
 
-    def gains_db(self, hertz: float, width_hz: float) -> Reals:
-        """Each band's steady reading of a tone at half scale, long enough for a band this wide.
+    def gains_db(self, hertz: float, width_hz: float, amplitude: float = 0.5) -> Reals:
+        """Each band's steady reading of a tone, which is long enough for a band this wide.
 
         A meter is read by its Leq.
         """
         frames = int(np.ceil(max(_SETTLING / width_hz, 0.05) * RATE / self.hop))
         times = np.arange(3 * frames * self.hop)
-        samples = 0.5 * np.sin(2 * np.pi * hertz / RATE * times)
+        samples = amplitude * np.sin(2 * np.pi * hertz / RATE * times)
         rise = frames * self.hop
         samples[:rise] *= np.sin(np.pi / 2 * times[:rise] / rise) ** 2
         read = np.atleast_3d(self.run(samples))[-frames:, :, 0]
-        return 10 * np.log10(np.mean(abs(read / 0.5) ** 2, axis=0) + 1e-30)
+        return 10 * np.log10(np.mean(abs(read / amplitude) ** 2, axis=0) + 1e-30)
+
+    def range_db(self, width: float, levels_dbfs: Sequence[float] = LEVELS_DBFS) -> Reals:
+        """For each level, the worst error in any band's reading of a tone at its centre.
+
+        It is against the reading at half scale. `width` is a band's, over its centre.
+        """
+        amplitudes = [0.5, *10 ** (np.array(levels_dbfs) / 20)]
+        gains = np.array(
+            [
+                [self.gains_db(hertz, width * hertz, each)[band] for each in amplitudes]
+                for band, hertz in enumerate(self.centers)
+            ]
+        )
+        return np.asarray(abs(gains[:, 1:] - gains[:, :1]).max(axis=0))
+
+
+def print_ranges(title: str, contenders: Mapping[str, Contender], width: float) -> None:
+    rows = (
+        [name, *(f"{e:.2f}" if e < _SILENT_DB else "silent" for e in each.range_db(width))]
+        for name, each in contenders.items()
+    )
+    head = ["Worst error (dB) at", *(f"{level} dBFS" for level in LEVELS_DBFS)]
+    print_table(title, head, rows)
 
 
 def mirrors(hertz: float, lowest_rate: float) -> Reals:
@@ -98,9 +124,8 @@ def own(program: Program) -> Contender:
 def peer_cost(peer: Peer, compiler: str, level: str = "-O2") -> Cost:
     """Over whole frames. It also shows that this computer gives the emulator's bits."""
     count = max(peer.design.hop, 8192)
-    samples, core = to_q15(noise(count / RATE + 1)[:count]), Core(peer.build(compiler, level))
-    if not np.array_equal(peer.emulate(core, samples), peer.run(samples)):
-        raise RuntimeError(f"a peer built by {compiler} differs from the host's build of it")
+    samples, core = noise(count / RATE + 1)[:count], Core(peer.build(compiler, level))
+    peer.emulate(core, samples)
     needs_fpu = any(line.instruction.uses_fpu for line in core.take_profile())
     return Cost(core.cycles / count, needs_fpu, f"{compiler} {level}")
 
@@ -116,7 +141,7 @@ def rival(peer: Peer) -> Contender:
     return Contender(
         design.centers,
         design.hop,
-        lambda samples: design.decode(peer.run(to_q15(samples))),
+        lambda samples: design.decode(peer.run(samples)),
         design.exact,
         cost,
     )

@@ -15,12 +15,20 @@ from fifb.programs.meter import MeterProgram
 from fifb.workflows.profile import profile
 
 from .common import RATE, noise, print_table
-from .contenders import Contender, Cost, mirrors, own, rival
+from .contenders import Contender, Cost, mirrors, own, print_ranges, rival
 from .peers.bands import Bands
+from .peers.fixed.bands import FixedBands
+from .peers.fixed.whole import FixedWholeMeter
 from .peers.running import Peer
 from .peers.whole import WholeMeter
 
 _SHORT_INTERVAL_S = 0.05
+_PEERS: dict[str, tuple[type[Bands], type[Bands], bool, tuple[int, ...]]] = {
+    "Fixed-point C": (FixedBands, FixedWholeMeter, False, (3,)),
+    "Float C": (Bands, WholeMeter, False, (3, 12, 24)),
+    "CMSIS-DSP": (Bands, WholeMeter, True, (3, 12)),
+}
+"""The bands alone, the whole meter, whether CMSIS-DSP runs them, and for which fractions."""
 _BROADBAND = ("fifb_weigh", "fifb_broadband", "fifb_log2")
 
 
@@ -74,28 +82,42 @@ def _quality(mask: Mask, with_interval: Callable[[float], Contender]) -> list[st
     return [f"{error_db(with_interval(1.0)):.1g}", f"{found.margin:.2f}", f"{found.far:.0f}"]
 
 
+def _own(mask: Mask) -> Callable[[float], MeterProgram]:
+    """From an interval."""
+    bank = staged_octave_bank(bands_between(20, 20000, RATE, mask), RATE, mask)
+    return lambda seconds: MeterProgram(bank, seconds, Weighting.A)
+
+
+def _peer(design: type[Bands], mask: Mask, cmsis: bool, seconds: float) -> Contender:
+    return rival(Peer(design(bands_between(20, 20000, RATE, mask), RATE, mask, seconds), cmsis))
+
+
+def _cost_cells(name: str, bands: Cost, whole: Cost) -> list[str]:
+    label, cycles, needs_fpu = whole.cells(name)
+    return [label, f"{bands.cycles:.1f}", cycles, needs_fpu]
+
+
 def _rows(mask: Mask) -> Iterator[list[str]]:
-    centers = bands_between(20, 20000, RATE, mask)
-    bank = staged_octave_bank(centers, RATE, mask)
-    program = MeterProgram(bank, 1.0, Weighting.A)
-    whole = own(program).cost()
+    program = _own(mask)
+    whole = own(program(1.0)).cost()
     yield [
-        *bands_alone(program, whole).cells("fifb"),
-        f"{whole.cycles:.1f}",
-        *_quality(mask, lambda seconds: own(MeterProgram(bank, seconds))),
+        f"{program(1.0).bank.band_centers.size}, {mask.fraction} to the octave",
+        *_cost_cells("fifb", bands_alone(program(1.0), whole), whole),
+        *_quality(mask, lambda seconds: own(program(seconds))),
     ]
-    design = functools.cache(functools.partial(Bands, centers, RATE, mask))
-    for name, cmsis in (("Plain C", False), ("CMSIS-DSP, df2T", True))[: 1 + (mask.fraction < 24)]:
-
-        def peer(seconds: float, cmsis: bool = cmsis) -> Contender:
-            return rival(Peer(design(seconds), cmsis))
-
-        whole = rival(Peer(WholeMeter(centers, RATE, mask, 1.0), cmsis)).cost()
-        yield [*peer(1.0).cost().cells(name), f"{whole.cycles:.1f}", *_quality(mask, peer)]
+    for name, (bands, whole_meter, cmsis, fractions) in _PEERS.items():
+        if mask.fraction in fractions:
+            costs = (_peer(design, mask, cmsis, 1.0).cost() for design in (bands, whole_meter))
+            quality = _quality(mask, functools.partial(_peer, bands, mask, cmsis))
+            yield ["", *_cost_cells(name, *costs), *quality]
 
 
 def main() -> None:
-    head = ["", "Cycles for the bands", "Needs an FPU", "For the whole meter", "Error (dB)"]
-    head += ["Mask margin", "Aliases and far tones"]
-    for fraction in (3, 12, 24):
-        print_table(f"A meter of 1/{fraction}-octave bands", head, _rows(iec_mask(fraction, 1)))
+    head = ["Bands", "", "Cycles for the bands", "For the whole meter", "Needs an FPU"]
+    head += ["Error (dB)", "Mask margin (dB)", "Aliases and far tones (dB)"]
+    print_table("Meters", head, (row for n in (3, 12, 24) for row in _rows(iec_mask(n, 1))))
+    thirds = iec_mask(3, 1)
+    contenders = {"fifb": own(_own(thirds)(_SHORT_INTERVAL_S))}
+    for name, (bands, _, cmsis, _) in _PEERS.items():
+        contenders[name] = _peer(bands, thirds, cmsis, _SHORT_INTERVAL_S)
+    print_ranges("Third-octave meters: range", contenders, thirds.edge - 1 / thirds.edge)

@@ -1,5 +1,6 @@
-"""The C twins beside the float peers, on cores with no FPU and no DSP instructions."""
+"""The C twins beside the fixed-point peers, on cores with no FPU and no DSP instructions."""
 
+import functools
 import shutil
 import sys
 import tempfile
@@ -8,15 +9,12 @@ from pathlib import Path
 from fifb.programs.program import Program
 from fifb.targets.cores.building import build_exports
 from fifb.targets.cores.running import Instance
-from fifb_emulator.small.kinds import KINDS, LIBRARIES, Kind
+from fifb_emulator.small.kinds import KINDS, Kind
 
 from ..common import print_table
 from .counting import count_program, signal_for, write_exports
 from .programs import EXPORTS, load
-from .rivals import rivals
-
-LEAST_LEAD = 3
-"""Times, for `piano` and the meter, whichever way they are built."""
+from .rivals import Count, count_own, count_peer, key_peers, meter_leads, meter_peers
 
 _BUILDS = (("GCC", "-O2"), ("clang", "-O2"), ("GCC", "-Os"))
 
@@ -37,25 +35,34 @@ def _own(kind: Kind, programs: dict[str, Program], folder: Path) -> dict[str, li
     return counts
 
 
+def _print_programs() -> None:
+    programs = {name: load(name) for name in EXPORTS}
+    with tempfile.TemporaryDirectory() as folder:
+        write_exports(programs, Path(folder))
+        counts = [_own(kind, programs, Path(folder)) for kind in KINDS]
+    rows = (
+        [name, *("; ".join(f"{count:,.0f}" for count in each[name]) for each in counts)]
+        for name in programs
+    )
+    builds = "; ".join(" ".join(build) for build in _BUILDS)
+    print_table(f"Instructions a sample: {builds}", ["", *(kind.name for kind in KINDS)], rows)
+
+
+def _cells(counts: dict[Kind, Count]) -> list[str]:
+    cycles = [count.cycles for kind, count in counts.items() if kind.pricing]
+    return [f"{n:,.0f}" for n in (*(count.instructions for count in counts.values()), *cycles)]
+
+
 def main() -> None:
     if lacking := sorted({kind.gcc[0] for kind in KINDS if not shutil.which(kind.gcc[0])}):
         sys.exit(f"the small cores need {' and '.join(lacking)}")
-    programs, peers, passed = {name: load(name) for name in EXPORTS}, rivals(), True
-    head = ["", *(" ".join(build) for build in _BUILDS)]
-    head += [*(f"Peer, {library}" for library in LIBRARIES.values()), "Times ahead, GCC -O2"]
-    with tempfile.TemporaryDirectory() as folder:
-        write_exports(programs, Path(folder))
-        for kind in KINDS:
-            rows = []
-            for name, own in _own(kind, programs, Path(folder)).items():
-                cells = [""] * (len(LIBRARIES) + 1)
-                if name in peers:
-                    samples = signal_for(programs[name])
-                    theirs = [peers[name](kind, compiler, samples) for compiler in LIBRARIES]
-                    cells = [*(f"{count:.0f}" for count in theirs), f"{min(theirs) / own[0]:.1f}"]
-                    if name in ("piano", "meter"):
-                        passed &= min(theirs) >= LEAST_LEAD * max(own)
-                rows.append([name, *(f"{count:.0f}" for count in own), *cells])
-            print_table(f"Instructions a sample on the {kind.name}", head, rows)
-    if not passed:
-        sys.exit(f"the piano and the meter must be {LEAST_LEAD} times ahead of their peers")
+    head = ["", *(f"{kind.name} instructions" for kind in KINDS)]
+    head += [f"{kind.name} cycles" for kind in KINDS if kind.pricing]
+    for title, export, peers in (("88 keys", "piano", key_peers), ("Meters", "meter", meter_peers)):
+        counters = {f"fifb `{export}`": functools.partial(count_own, export)}
+        counters |= {name: functools.partial(count_peer, peer) for name, peer in peers().items()}
+        rows = ([name, *_cells({k: count(k) for k in KINDS})] for name, count in counters.items())
+        print_table(title, head, rows)
+    _print_programs()
+    if behind := [kind.name for kind in KINDS if not meter_leads(kind)]:
+        sys.exit(f"the meter must take fewer instructions than its peer on: {', '.join(behind)}")

@@ -32,9 +32,8 @@ def write_exports(programs: Mapping[str, Program], folder: Path) -> None:
 def build(
     kind: Kind, files: Sequence[Path], options: Sequence[str] = (), compiler: str = "GCC"
 ) -> Image:
-    """Any C, with the little of a C library that the peers need."""
-    root = [Path(__file__).with_name("root.c")] if compiler == "GCC" else []
-    return kinds.build(kind, [*files, *c_library(compiler), *root], options, compiler)
+    """Any C, with `memcpy` and `memset`."""
+    return kinds.build(kind, [*files, *c_library(compiler)], options, compiler)
 
 
 def signal_for(program: Program) -> Pcm:

@@ -1,54 +1,85 @@
-"""The float peers on a small core, where each operation is a call to a soft-float library."""
+"""fifb and the fixed-point peers on a small core, with the same samples and compilers."""
 
 import functools
-from collections.abc import Callable
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
 
-import numpy as np
-
-from fifb.core.arrays import Reals
 from fifb.core.masks import iec_mask
 from fifb.design.octaves import bands_between
+from fifb.fixed.table import to_q31
+from fifb.targets.cores.building import build_exports
+from fifb.targets.cores.running import Instance
+from fifb_emulator import toolchain
 from fifb_emulator.small.kinds import Kind
 from fifb_emulator.small.machine import Machine
 
-from ..common import RATE
-from ..equalizer import CENTERS
-from ..keys import KEYS
-from ..peers import harmonics
-from ..peers.keys import Keys
-from ..peers.peaks import Peaks
-from ..peers.running import Design, Peer
-from ..peers.whole import WholeMeter
-from .counting import Pcm, build
-from .programs import INTERVAL_S
+from ..common import RATE, noise
+from ..keys import fixed_peers
+from ..peers.fixed.bands import FixedBands
+from ..peers.fixed.whole import FixedWholeMeter
+from ..peers.running import Peer
+from .counting import SAMPLES, build, write_exports
+from .programs import INTERVAL_S, load
 
-Rival = Callable[[Kind, str, Pcm], float]
-"""The instructions a sample, on a core, by a compiler, for these samples."""
+BANDS_ALONE, WHOLE_METER = "Fixed-point C, bands alone", "Fixed-point C, whole meter"
 
-
-def _filters(design: Design, kind: Kind, compiler: str, samples: Pcm) -> float:
-    peer = Peer(design)
-    machine = Machine(kind, build(kind, *peer.sources(), compiler))
-    if not np.array_equal(peer.emulate(machine, samples), peer.run(samples)):
-        raise RuntimeError(f"a peer built by {compiler} differs from the host's build of it")
-    return machine.take_counts().total() / samples.size
+_COMPILERS = ("GCC", "clang")
+_NOISE = noise(1)[:SAMPLES]
 
 
-def _harmonics(kind: Kind, compiler: str, samples: Pcm) -> float:
-    machine = Machine(kind, build(kind, harmonics.FILES, harmonics.FLOAT, compiler))
-    harmonics.emulate(machine, samples / 2**15)
-    return machine.take_counts().total() / harmonics.WINDOW
+@dataclass(frozen=True)
+class Count:
+    """For each input sample. Each is that of the compiler that takes fewer."""
+
+    instructions: float
+    cycles: float
 
 
-def rivals() -> dict[str, Rival]:
-    """By the name of the export that does the same job."""
+def _fewest(totals: list[tuple[int, int]]) -> Count:
+    return Count(*(min(each) / SAMPLES for each in zip(*totals, strict=True)))
+
+
+@functools.cache
+def key_peers() -> dict[str, Peer]:
+    return {name: Peer(design) for name, design in fixed_peers().items()}
+
+
+@functools.cache
+def meter_peers() -> dict[str, Peer]:
     mask = iec_mask(3, 1)
-    # No slider is at 0 dB, since a library multiplies by zero more quickly.
-    gains_db: Reals = np.random.default_rng(0).uniform(-12, 12, CENTERS.size)
-    designs: dict[str, Design] = {
-        "piano": Keys(KEYS, RATE),
-        "meter": WholeMeter(bands_between(20, 20000, RATE, mask), RATE, mask, INTERVAL_S),
-        "graphic": Peaks(CENTERS, RATE, gains_db, np.full(CENTERS.size, 0.232)),
-    }
-    filters: dict[str, Rival] = {n: functools.partial(_filters, d) for n, d in designs.items()}
-    return filters | {"mains": _harmonics}
+    settings = bands_between(20, 20000, RATE, mask), RATE, mask, INTERVAL_S
+    return {WHOLE_METER: Peer(FixedWholeMeter(*settings)), BANDS_ALONE: Peer(FixedBands(*settings))}
+
+
+def peer_machine(peer: Peer, kind: Kind, compiler: str) -> Machine:
+    files, options = peer.sources()
+    return Machine(kind, build(kind, files, [*toolchain.WARNINGS, *options], compiler))
+
+
+@functools.cache
+def count_peer(peer: Peer, kind: Kind) -> Count:
+    """Its frames must be those of its build for this computer."""
+    machines = [peer_machine(peer, kind, compiler) for compiler in _COMPILERS]
+    for machine in machines:
+        peer.emulate(machine, _NOISE)
+    return _fewest([(machine.instructions, machine.cycles) for machine in machines])
+
+
+@functools.cache
+def count_own(name: str, kind: Kind) -> Count:
+    """Of an export in `EXPORTS`. Its frames must be the integer model's."""
+    program, totals = load(name), []
+    with tempfile.TemporaryDirectory() as folder:
+        write_exports({name: program}, Path(folder))
+        for compiler in _COMPILERS:
+            image = build_exports(kind, Path(folder), compiler)
+            calls = Instance(kind, image, name, program).run(to_q31(_NOISE))
+            totals.append((sum(c.instructions for c in calls), sum(c.cycles for c in calls)))
+    return _fewest(totals)
+
+
+def meter_leads(kind: Kind) -> bool:
+    """Whether fifb's meter takes fewer instructions than the peer that does the same work."""
+    theirs = count_peer(meter_peers()[WHOLE_METER], kind)
+    return count_own("meter", kind).instructions < theirs.instructions

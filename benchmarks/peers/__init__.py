@@ -1,1 +1,1 @@
-"""What a good engineer would write instead of fifb: float C, by octaves, on the same emulator."""
+"""What a good engineer would write instead of fifb: C, by octaves, in float and in fixed point."""

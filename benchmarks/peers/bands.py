@@ -1,5 +1,6 @@
 """The meter peer's design: Butterworth bands that meet a mask, by octaves. c/bands.h runs it."""
 
+import functools
 import itertools
 from dataclasses import dataclass
 from typing import ClassVar
@@ -14,12 +15,12 @@ from fifb.core.weightings import weighting_db
 
 from . import halfband
 from .halfband import STAGES
+from .weightings import time_rates
 
-TIME_CONSTANTS_S = (0.125, 1.0)
+LEAST_MARGIN_DB = 0.1
 
 _ORDERS = (3, 4)
 _SHORT_STAGES = 7  # from here down a block has under eight samples, and the C takes only order 3
-_LEAST_MARGIN_DB = 0.1
 _BAND = np.dtype(
     [
         ("order", "<u4"),
@@ -38,28 +39,41 @@ _STAGE = np.dtype([("bands", "<u4"), ("down", halfband.LAYOUT), ("past", "<f4", 
 class Band:
     stage: int
     sections: Reals
-    """As scipy has them, each with the numerator 1 − z⁻²."""
+    """As scipy has them."""
     gain: float
 
+    def own_db(self, cycles_per_sample: Reals) -> Reals:
+        """Its gain for tones at the input, without the decimators'."""
+        delays = np.exp(-2j * np.pi * np.outer(np.arange(3), cycles_per_sample * 2**self.stage))
+        each = self.sections[:, :3] @ delays / (self.sections[:, 3:] @ delays)
+        return decibels(self.gain * each.prod(axis=0))
 
-def _butterworth(edges: Reals, stage: int, order: int) -> Band:
-    """`edges` are in cycles an input sample."""
+
+def butterworth(edges: Reals, stage: int, order: int) -> Band:
+    """`edges` are in cycles an input sample. Each section has the numerator 1 − z⁻²."""
     _, poles, gain = signal.butter(order, edges * 2**stage, "bandpass", fs=1, output="zpk")
     sections = signal.zpk2sos([], poles, 1)
     sections[:, :3] = 1, 0, -1
     return Band(stage, sections, gain)
 
 
-def _margin_db(band: Band, center: float, mask: Mask) -> float:
-    """At the mask's corners, between them, and where a tone aliases into the band."""
+@functools.lru_cache(maxsize=1)
+def _limits(center: float, stage: int, mask: Mask) -> tuple[Reals, Reals, Reals]:
+    """Tones at the mask's corners, between them and at their aliases; and a band's own limits."""
     near = center * np.append(mask.corners(), mask.edge ** np.linspace(-12, 12, 97))
-    rates = 0.5 ** np.arange(1, band.stage + 1)
+    rates = 0.5 ** np.arange(1, stage + 1)
     tones = np.concatenate([near, np.subtract.outer(rates, near).ravel()])
     tones = tones[(tones > 0) & (tones < 0.5)]
-    own = signal.sosfreqz(band.sections, tones * 2**band.stage, fs=1)[1]
-    loss = -decibels(band.gain * own * halfband.response(tones, band.stage))
     least, most = mask.limits(tones / center)
-    return float(min((loss - least).min(), (most - loss).min()))
+    decimators_db = decibels(halfband.response(tones, stage))
+    return tones, least + decimators_db, most + decimators_db
+
+
+def margins_db(band: Band, center: float, mask: Mask) -> Reals:
+    """How far within the mask the band is, for each of many tones."""
+    tones, least, most = _limits(center, band.stage, mask)
+    loss = -band.own_db(tones)
+    return np.minimum(loss - least, most - loss)
 
 
 def _cheapest(center: float, mask: Mask, lowest_stage: int) -> Band:
@@ -67,8 +81,8 @@ def _cheapest(center: float, mask: Mask, lowest_stage: int) -> Band:
     edges = center * mask.edge ** np.array([-1.0, 1.0])
     for stage, order in itertools.product(range(lowest_stage, -1, -1), _ORDERS):
         if edges[1] * 2**stage < 0.5 and (order == 3 or stage < _SHORT_STAGES):
-            band = _butterworth(edges, stage, order)
-            if _margin_db(band, center, mask) >= _LEAST_MARGIN_DB:
+            band = butterworth(edges, stage, order)
+            if margins_db(band, center, mask).min() >= LEAST_MARGIN_DB:
                 return band
     raise ValueError(f"no band meets the mask at {center:.3g} of the sample rate")
 
@@ -76,20 +90,23 @@ def _cheapest(center: float, mask: Mask, lowest_stage: int) -> Band:
 class Bands:
     """For centres that ascend. The interval, `hop`, is the nearest whole number of blocks."""
 
-    source: ClassVar = "bands"
-    whole: ClassVar = False
+    fixed_point: ClassVar = False
     block: ClassVar = 512
+    cheapest = staticmethod(_cheapest)
 
     def __init__(self, centers: Reals, sample_rate: float, mask: Mask, interval_s: float) -> None:
         self.centers = centers
         self.bands, stage = list[Band](), STAGES - 1
         for center in centers:
-            self.bands.append(_cheapest(center / sample_rate, mask, stage))
+            self.bands.append(self.cheapest(center / sample_rate, mask, stage))
             stage = self.bands[-1].stage
         self.stages = np.array([band.stage for band in self.bands])
         self.hop = max(round(interval_s * sample_rate / self.block), 1) * self.block
-        self.frame_floats = 3 * centers.size
-        self._rates = -np.expm1(-self.block / sample_rate / np.array(TIME_CONSTANTS_S))
+        self.frame_words = 3 * centers.size
+        self._rates = time_rates(self.block / sample_rate)
+
+    def sources(self) -> tuple[list[str], list[str]]:
+        return ["common.h", "broadband.h", "bands.h", "bands.c", "bands_plain.c"], []
 
     def table(self) -> bytes:
         layout = [

@@ -12,11 +12,11 @@ from fifb_emulator.core import RAM_ORIGIN, Core
 from fifb_emulator.image import Image
 
 from ..common import LINKER_SCRIPT
-from .running import COMPILERS, Processor
+from .running import COMPILERS
 
 RATE, WINDOW, ORDERS = 8000, 1600, 50
 
-FILES = [Path(__file__).with_name("c") / name for name in ("common.h", "harmonics.c")]
+FILES = [Path(__file__).with_name("c") / name for name in ("peer.h", "common.h", "harmonics.c")]
 FLOAT = ["-ffp-contract=off", "-fno-math-errno"]
 _TAPERED = 1440
 _SAMPLES, _FRAME, _TABLE = (RAM_ORIGIN + at for at in (0, 0x1000, 0x2000))
@@ -39,20 +39,15 @@ def run(samples: Reals) -> tuple[Reals, Reals]:
 
 
 def cycles(compiler: str, samples: Reals) -> float:
-    """For each sample of one window, on the emulator."""
+    """For each sample of one window, on the emulator, which must give this computer's bits."""
     flags = [*COMPILERS[compiler], *toolchain.WARNINGS, *FLOAT, "-O2"]
     flags += ["-g", "-ffreestanding", "-nostdlib", "-Wl,-e,run"]
     name = f"harmonics-{toolchain.digest([*FILES, LINKER_SCRIPT], flags[1:])}.elf"
-    core = Core(Image.read(toolchain.compile_once(name, [*flags, "-T", LINKER_SCRIPT, FILES[1]])))
-    emulate(core, samples)
-    return core.cycles / WINDOW
-
-
-def emulate(core: Processor, samples: Reals) -> None:
-    """Runs one window, which must give the bits that this computer does."""
+    core = Core(Image.read(toolchain.compile_once(name, [*flags, "-T", LINKER_SCRIPT, FILES[-1]])))
     core.write(_TABLE, _table())
     core.write(_SAMPLES, to_q15(samples[:WINDOW]).tobytes())
     core.call("run", _TABLE, _SAMPLES, _FRAME)
     frame = np.frombuffer(core.read(_FRAME, 4 * (1 + ORDERS)), "<f4")
     if not np.array_equal(frame[1:], run(samples[:WINDOW])[1][0]):
         raise RuntimeError("a build of the mains peer differs from the host's build of it")
+    return core.cycles / WINDOW

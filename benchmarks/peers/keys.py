@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import signal
 
-from fifb.core.arrays import Complexes, Reals
+from fifb.core.arrays import Complexes, Integers, Reals
 
 from . import halfband
 from .halfband import STAGES
@@ -18,10 +18,16 @@ _LOWEST_STAGE = 7  # which has two samples a block
 _KEY = np.dtype([("feedback", "<f4", 2), ("gains", "<f4", 3), ("past", "<f4", 2)])
 
 
+def stages_for(hertz: Reals, sample_rate: float) -> Integers:
+    """How often the rate can be halved before each of these leaves the passband."""
+    halvings = np.log2(halfband.PASSBAND * sample_rate / hertz)
+    return np.asarray(np.minimum(halvings.astype(int), _LOWEST_STAGE))
+
+
 class Keys:
     """For centres that ascend, come in fours and lie below 0.19 of the sample rate."""
 
-    source: ClassVar = "keys"
+    fixed_point: ClassVar = False
     block: ClassVar = 256
     hop = block
 
@@ -29,13 +35,15 @@ class Keys:
         if centers.size % _GROUP or centers.max() > halfband.PASSBAND * sample_rate / 2:
             raise ValueError("the keys must come in fours, and none may need the full rate")
         highest = centers.reshape(-1, _GROUP).max(axis=1).repeat(_GROUP)
-        halvings = np.log2(halfband.PASSBAND * sample_rate / highest)
         self.centers = centers
-        self.stages = np.minimum(halvings.astype(int), _LOWEST_STAGE)
+        self.stages = stages_for(highest, sample_rate)
         angles = 2 * np.pi * centers / sample_rate * 2.0**self.stages
         self._poles = np.exp(angles * (1j - SEMITONE / 2))
         self._gains = 2 * (1 - abs(self._poles))  # so that a tone reads its amplitude
-        self.frame_floats = 2 * centers.size
+        self.frame_words = 2 * centers.size
+
+    def sources(self) -> tuple[list[str], list[str]]:
+        return ["common.h", "keys.h", "keys.c", "keys_plain.c"], []
 
     def table(self) -> bytes:
         layout = [

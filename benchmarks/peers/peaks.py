@@ -11,9 +11,9 @@ from fifb.core.arrays import Complexes, Reals, decibels
 class Peaks:
     """`widths` are the bands' as fractions of their centres, where half the gain in dB is left."""
 
-    source: ClassVar = "peaks"
+    fixed_point: ClassVar = False
     block: ClassVar = 32
-    hop = frame_floats = block
+    hop = frame_words = block
 
     def __init__(self, centers: Reals, sample_rate: float, gains_db: Reals, widths: Reals) -> None:
         self.centers, self._rate = centers, sample_rate
@@ -21,6 +21,9 @@ class Peaks:
         half = np.tan(np.minimum(omega * widths / 2, 1.4)) / root
         self._gains = (root**2 - 1) * half / (1 + half)
         self._feedback = np.column_stack([2 * np.cos(omega), half - 1]) / (1 + half)[:, None]
+
+    def sources(self) -> tuple[list[str], list[str]]:
+        return ["common.h", "peaks.c"], []
 
     def _sections(self) -> Reals:
         poles = np.column_stack([np.ones(self.centers.size), -self._feedback])

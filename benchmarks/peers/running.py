@@ -6,12 +6,13 @@ import shutil
 import struct
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fifb.core.arrays import Reals
+from fifb.fixed.table import to_q15, to_q31
 from fifb.targets import firmware
 from fifb_emulator import toolchain
 from fifb_emulator.core import RAM_ORIGIN
@@ -19,9 +20,6 @@ from fifb_emulator.image import Image
 
 from ..common import LINKER_SCRIPT
 from ..downloads import source_distribution
-from .bands import Bands
-from .keys import Keys
-from .peaks import Peaks
 
 CMSIS_RELEASE = "cmsisdsp-1.10.3"
 COMPILERS = {
@@ -33,13 +31,35 @@ COMPILERS = {
     "GCC": (*firmware.GCC, "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"),
 }
 
+_WITHOUT_FPU = {"clang": (*toolchain.ZIG_CC, *toolchain.CORTEX_M4), "GCC": firmware.GCC}
 _C = Path(__file__).with_name("c")
 # A multiply and an add take two cycles on this core, and three when fused.
 _FLOAT = ("-ffp-contract=off", "-fno-math-errno")
 _PIECE = 4096
 _JOB, _SAMPLES, _FRAMES, _TABLE = (RAM_ORIGIN + at for at in (0, 0x100, 0x5000, 0x10000))
 
-Design = Keys | Bands | Peaks
+
+class Design(Protocol):
+    """A peer's filters, and the table that its C reads."""
+
+    fixed_point: ClassVar[bool]
+    """If so, samples and results are 32-bit integers. If not, 16-bit integers and floats."""
+    block: ClassVar[int]
+    """The samples that one call takes."""
+    centers: Reals
+    hop: int
+    frame_words: int
+
+    def sources(self) -> tuple[list[str], list[str]]:
+        """Its own files in c/, headers among them, and the options that they need."""
+
+    def table(self) -> bytes: ...
+
+    def decode(self, frames: Reals) -> NDArray[Any]:
+        """From the C's numbers to amplitudes, where full scale is 1."""
+
+    def exact(self, samples: Reals) -> NDArray[Any]:
+        """What `decode` would give if the C worked in double precision."""
 
 
 class Processor(Protocol):
@@ -63,19 +83,14 @@ class Peer:
 
     def sources(self) -> tuple[list[Path], list[str]]:
         """The files, headers among them, and the options that they need."""
-        name = self.design.source
-        own = ["common.h", "blocks.c", f"{name}.h", f"{name}.c"]
-        options = [*_FLOAT]
-        if isinstance(self.design, Peaks):
-            return [_C / file for file in ("common.h", "blocks.c", "peaks.c")], options
-        if isinstance(self.design, Bands):
-            own += ["broadband.h", *["broadband.c"] * self.design.whole]
-            options += ["-DWHOLE"] * self.design.whole
+        names, options = self.design.sources()
+        names = ["peer.h", "blocks.c", *names]
+        options = [*options, *(["-DFIXED_POINT"] if self.design.fixed_point else _FLOAT)]
         if not self.cmsis:
-            return [_C / file for file in (*own, f"{name}_plain.c")], options
+            return [_C / name for name in names], options
         top = source_distribution(CMSIS_RELEASE)
         return [
-            *(_C / file for file in (*own, f"{name}_cmsis.c")),
+            *(_C / name.replace("_plain", "_cmsis") for name in names),
             top / "Source/FilteringFunctions/arm_biquad_cascade_df2T_f32.c",
             top / "Source/StatisticsFunctions/arm_power_f32.c",
         ], [
@@ -86,40 +101,51 @@ class Peer:
         ]
 
     def build(self, compiler: str, level: str = "-O2") -> Image:
+        """For the Cortex-M4."""
         files, options = self.sources()
-        flags = [*COMPILERS[compiler], *toolchain.WARNINGS, *options, *level.split()]
+        command = (_WITHOUT_FPU if self.design.fixed_point else COMPILERS)[compiler]
+        flags = [*command, *toolchain.WARNINGS, *options, *level.split()]
         flags += ["-g", "-ffreestanding", "-nostdlib", "-Wl,-e,run"]
         name = f"peer-{toolchain.digest([*files, LINKER_SCRIPT], flags[1:])}.elf"
         units = [file for file in files if file.suffix == ".c"]
         return Image.read(toolchain.compile_once(name, [*flags, "-T", LINKER_SCRIPT, *units]))
 
+    def _encode(self, samples: Reals) -> bytes:
+        return (to_q31 if self.design.fixed_point else to_q15)(samples).tobytes()
+
     def _job(self, samples: int) -> bytes:
         design = self.design
-        return struct.pack("<3I", samples // design.block, design.block, design.frame_floats)
+        return struct.pack("<3I", samples // design.block, design.block, design.frame_words)
 
-    def _floats(self, frames: bytes) -> Reals:
-        return np.frombuffer(frames, "<f4").reshape(-1, self.design.frame_floats).astype(float)
+    def _numbers(self, frames: bytes) -> Reals:
+        words = np.frombuffer(frames, "<i4" if self.design.fixed_point else "<f4")
+        return words.reshape(-1, self.design.frame_words).astype(float)
 
-    def emulate(self, core: Processor, samples: NDArray[np.int16]) -> Reals:
+    @functools.cached_property
+    def _table(self) -> bytes:
+        return self.design.table()
+
+    @functools.cached_property
+    def _library(self) -> ctypes.CDLL:
+        return toolchain.host_library("peer", *self.sources())
+
+    def run(self, samples: Reals) -> Reals:
         """The frames, from silence, for the whole blocks of `samples`."""
-        core.write(_TABLE, self.design.table())
+        size = 4 * self.design.frame_words * (samples.size // self.design.hop)
+        state, frames = ctypes.create_string_buffer(self._table), ctypes.create_string_buffer(size)
+        self._library.run(state, self._encode(samples), frames, self._job(samples.size))
+        return self._numbers(frames.raw)
+
+    def emulate(self, core: Processor, samples: Reals) -> Reals:
+        """The same on a core. It raises RuntimeError unless it gives the same bits."""
+        core.write(_TABLE, self._table)
         frames = b""
         for start in range(0, samples.size, _PIECE):
             piece = samples[start : start + _PIECE]
-            core.write(_SAMPLES, piece.tobytes())
+            core.write(_SAMPLES, self._encode(piece))
             core.write(_JOB, self._job(piece.size))
             count = core.call("run", _TABLE, _SAMPLES, _FRAMES, _JOB)
-            frames += core.read(_FRAMES, 4 * count * self.design.frame_floats)
-        return self._floats(frames)
-
-    @functools.cached_property
-    def _host(self) -> tuple[ctypes.CDLL, bytes]:
-        return toolchain.host_library("peer", *self.sources()), self.design.table()
-
-    def run(self, samples: NDArray[np.int16]) -> Reals:
-        """As `emulate`, many times faster."""
-        library, table = self._host
-        size = 4 * self.design.frame_floats * (samples.size // self.design.hop)
-        state, frames = ctypes.create_string_buffer(table), ctypes.create_string_buffer(size)
-        library.run(state, samples.tobytes(), frames, self._job(samples.size))
-        return self._floats(frames.raw)
+            frames += core.read(_FRAMES, 4 * count * self.design.frame_words)
+        if not np.array_equal(found := self._numbers(frames), self.run(samples)):
+            raise RuntimeError("a build of a peer differs from the host's build of it")
+        return found

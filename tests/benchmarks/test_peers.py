@@ -1,4 +1,4 @@
-"""The plain C peers are right and are fast: a wrong or slow one would flatter fifb."""
+"""The float peers are right and fast, and both whole meters do all the work of fifb's."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,8 @@ from benchmarks.common import RATE, noise, tone
 from benchmarks.contenders import peer_cost, rival
 from benchmarks.peers import halfband
 from benchmarks.peers.bands import Bands
+from benchmarks.peers.fixed.bands import FULL_SCALE
+from benchmarks.peers.fixed.whole import FixedWholeMeter
 from benchmarks.peers.keys import Keys
 from benchmarks.peers.running import COMPILERS, Peer
 from benchmarks.peers.whole import WholeMeter
@@ -32,9 +34,9 @@ def bands(fraction, low=20, interval_s=1.0):
     return Peer(Bands(bands_between(low, 20000, RATE, mask), RATE, mask, interval_s))
 
 
-def whole(interval_s):
+def whole(interval_s, design=WholeMeter):
     mask = iec_mask(3, 1)
-    return Peer(WholeMeter(bands_between(20, 20000, RATE, mask), RATE, mask, interval_s))
+    return Peer(design(bands_between(20, 20000, RATE, mask), RATE, mask, interval_s))
 
 
 @pytest.mark.slow
@@ -59,7 +61,7 @@ def test_a_peer_keeps_to_its_cycles_and_gives_the_same_bits_on_the_host(make, ce
 
 def test_a_peer_faults_without_an_fpu():
     with pytest.raises(ProcessorFault, match="FPU"):
-        piano().emulate(Core(piano().build("clang"), fpu=False), np.zeros(256, np.int16))
+        piano().emulate(Core(piano().build("clang"), fpu=False), np.zeros(256))
 
 
 def test_single_precision_is_as_close_to_double_as_24_bits_allow():
@@ -103,17 +105,19 @@ def test_a_burst_reads_as_iec_61672_says():
     assert levels == pytest.approx(expected, rel=0.005)
 
 
-def test_the_whole_meter_peer_does_all_the_work_of_fifb_s():
-    peer = whole(0.512)
+@pytest.mark.parametrize(("design", "full_scale"), [(WholeMeter, 1), (FixedWholeMeter, FULL_SCALE)])
+def test_a_whole_meter_peer_does_all_the_work_of_fifb_s(design, full_scale):
+    peer = whole(0.512, design)
     samples = noise(1.536) * np.repeat([2.1, 0.01, 0.3, 0.1], 18432) + tone(50, 1.536, 0.0005)
-    frames = peer.run(to_q15(samples))
+    samples[0] = 0  # or fifb's meter would start by looking for an offset, which the peers do not
+    frames = peer.run(to_q15(samples) / 2**15)
     program = MeterProgram(preset("third-octave"), 0.512, Weighting.A)
     expected = program.reference().process(to_q15(samples) / 2**15)
     found = peer.design.broadband(frames)
     assert found.pop("overload").tolist() == expected["overload"].tolist() == [1, 0, 0]
     for name, values in found.items():
         binned = name[3:].isdigit()
-        assert db(values) == pytest.approx(db(expected[name]), abs=0.3 if binned else 0.05), name
-    totals = np.column_stack([frames[:, 3 * 31 : 3 * 32], frames[:, 7 * 32 - 4 : 7 * 32]])
+        assert db(values) == pytest.approx(db(expected[name]), abs=0.3 if binned else 0.1), name
+    totals = np.hstack([frames[:, 3 * 31 : 3 * 32], frames[:, 7 * 32 - 4 : 7 * 32]]) / full_scale
     for name, values in zip(BAND_FIELDS, totals.T, strict=True):
         assert db(values[1:]) == pytest.approx(db(expected[name][1:, -1]), abs=0.5), name

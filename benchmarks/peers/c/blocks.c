@@ -1,15 +1,15 @@
 /* Feeds a peer a block at a time, as an interrupt would. */
-#include "common.h"
+#include "peer.h"
 
 typedef struct {
-    uint32_t blocks, block_samples, frame_floats;
+    uint32_t blocks, block_samples, frame_words;
 } job;
 
-uint32_t run(void *table, const int16_t *samples, float *frames, const job *given) {
+uint32_t run(void *table, const sample *samples, result *frames, const job *given) {
     uint32_t written = 0;
 
     for (uint32_t n = 0; n < given->blocks; n++, samples += given->block_samples) {
-        written += process(table, samples, frames + written * given->frame_floats);
+        written += process(table, samples, frames + written * given->frame_words);
     }
     return written;
 }

@@ -1,16 +1,8 @@
-/* What both peers share. Their tables hold no pointers, so that one layout serves the emulator and
- * the host. */
+/* The float peers' decimator. */
 #ifndef COMMON_H
 #define COMMON_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
-/* With these, a function whose sizes are constant arguments becomes straight code in registers. */
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 16")
-
-#define STAGES 9
+#include "peer.h"
 
 /* Halves the rate, with a gain of 2: A0(z^2) + z^-1 A1(z^2), each branch two first-order allpasses.
  */
@@ -37,8 +29,5 @@ INLINE float halve(halfband *filter, float earlier, float later) {
 INLINE void keep_past(halfband *kept, const halfband *copy) {
     UNROLLED for (int n = 0; n < 6; n++) { kept->past[n / 3][n % 3] = copy->past[n / 3][n % 3]; }
 }
-
-/* Processes one block, and returns how many frames it wrote: one or none. */
-uint32_t process(void *table, const int16_t *samples, float *frame);
 
 #endif
