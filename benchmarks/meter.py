@@ -79,7 +79,8 @@ def _quality(mask: Mask, with_interval: Callable[[float], Contender]) -> list[st
     """Errors are for an interval of a second. A short one lets the tones be short."""
     every = max(5 * mask.fraction // 12, 1)
     found = selectivity(with_interval(_SHORT_INTERVAL_S), mask, every)
-    return [f"{error_db(with_interval(1.0)):.1g}", f"{found.margin:.2f}", f"{found.far:.0f}"]
+    error = np.format_float_positional(error_db(with_interval(1.0)), 1, fractional=False)
+    return [error, f"{found.margin:.2f}", f"{found.far:.0f}"]
 
 
 def _own(mask: Mask) -> Callable[[float], MeterProgram]:
