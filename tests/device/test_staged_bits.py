@@ -1,4 +1,4 @@
-"""For staged tables too, the assembly, the C twins and exact integers all give the same bits."""
+"""For staged tables and trees too, the assembly, the C twins and exact integers all give the same bits."""
 
 from dataclasses import replace
 
@@ -13,11 +13,12 @@ from fifb.fixed.stage import Variant
 from fifb.programs.meter import MeterProgram
 from tests.support.exact_meter import ExactMeter
 from tests.support.exact_stages import ExactCascade
+from tests.support.exact_tree import Band, ExactTree, Split
 from tests.support.layouts import C
 from tests.support.signals import preset
-from tests.support.tables import one_stage, staged_tables
+from tests.support.tables import one_stage, staged_tables, tree_tables
 
-NAMES = list(staged_tables())
+TABLES = staged_tables() | tree_tables()
 MOST = 2**31 - 1
 
 
@@ -44,7 +45,7 @@ def assert_all_agree(device, table, pieces):
     return expected
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", TABLES)
 @settings(max_examples=5, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 1000),
@@ -55,7 +56,7 @@ def test_any_split_into_pieces_of_either_width(device, name, seed, cuts, quieter
     pieces = np.split(full_scale(seed, 1100) >> quieter, sorted(cuts))
     pieces[1::2] = [(piece >> 16).astype(np.int16) for piece in pieces[1::2]]
     pieces.append(full_scale(seed + 1, 128))
-    assert_all_agree(device, staged_tables()[name], pieces)
+    assert_all_agree(device, TABLES[name], pieces)
 
 
 @pytest.mark.parametrize("variant", Variant)
@@ -66,13 +67,24 @@ def test_each_loop_is_entered_rightly_for_any_count_of_resonators(device, varian
         assert_all_agree(device, table, [full_scale(count, 40)])
 
 
-@pytest.mark.parametrize("name", ["stages, any hop", "stages, with windows", "staged meter"])
+@pytest.mark.parametrize(
+    "name", ["stages, any hop", "stages, with windows", "staged meter", "tree"]
+)
 @pytest.mark.parametrize("size", [13, 256, 5000])
 def test_falling_asleep_and_waking_do_not_depend_on_the_split(device, name, size):
-    table = staged_tables()[name]
+    table = TABLES[name]
     table = replace(table, words=table.words.copy())
-    table.words[C.STAGED_SETTLE] = 300
-    runs = [(0, 5), (1, 99), (0, 299), (1, 1), (0, 300), (1, 3), (0, 650), (1, 150)]
+    table.words[C.TREE_SETTLE if name == "tree" else C.STAGED_SETTLE] = 300
+    runs = [
+        (0, 5),
+        (1, 99),
+        (0, 299),
+        (1, 1),
+        (0, 300),
+        (1, 3),
+        (0, 650 + 900 * (name == "tree")),
+        (1, 150),
+    ]
     samples = np.concatenate([full_scale(2, count) * loud for loud, count in runs])
     expected = assert_all_agree(device, table, np.split(samples, range(size, samples.size, size)))
     asleep = expected[table.frames_after(samples.size - 150) - 1]
@@ -103,6 +115,18 @@ def test_the_tables_cover_every_variant_half_band_and_kind_of_probe():
         if kernel == "meter" and tier.count
     }
     assert first_probes >= {(False, 8), (False, 24), (True, 24)}
+
+
+def test_the_trees_cover_every_kind_of_job():
+    trees = [ExactTree(table.words) for table in tree_tables().values()]
+    jobs = [job for tree in trees for job in tree.jobs]
+    assert {job.form for job in jobs if isinstance(job, Band)} == {*range(C.LIST_CENTRAL, C.LISTS)}
+    outputs = {(bool(job.high), job.high == job.low) for job in jobs if isinstance(job, Split)}
+    assert outputs == {(False, False), (True, False), (True, True)}
+    assert {tree.words[C.TREE_INPUT] < tree.words[C.TREE_BUFFERS] for tree in trees} == {
+        True,
+        False,
+    }
 
 
 @pytest.mark.parametrize("louder", [1, 16])

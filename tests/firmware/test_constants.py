@@ -3,13 +3,13 @@
 import pytest
 
 from fifb.core import choices, tracking
-from fifb.fixed import library, stage, staged, staged_bands, table
+from fifb.fixed import library, sections, stage, staged, staged_bands, table
 from fifb.programs.equalizer import graphic_reference, graphic_table
 from fifb.programs.equalizer import table as equalizer
 from fifb.programs.mains import design as mains_design
 from fifb.programs.mains import frames as mains_frames
 from fifb.programs.mains import table as mains
-from fifb.programs.meter import broadband
+from fifb.programs.meter import broadband, loop_table, tree_table
 from fifb.programs.meter import table as meter
 from fifb.programs.tuner import design as tuner_design
 from fifb.programs.tuner import proposals
@@ -28,7 +28,10 @@ from tests.support.programs import defines, run
         (equalizer, ("EQUALIZER_", "CONTROL_")),
         (graphic_table, ("GRAPHIC_", "KERNEL_")),
         (graphic_reference, ("GRAPHIC_",)),
-        (meter, ("KERNEL_", "PROBE_", "TIMING_")),
+        (meter, ("BAND_", "TIMING_")),
+        (loop_table, ("KERNEL_", "PROBE_")),
+        (tree_table, ("KERNEL_", "LIST", "LAST_")),
+        (sections, ("CENTRAL_",)),
         (broadband, ("WEIGHTING_", "BIQUAD_", "MAX_", "BROAD_")),
         (stage, ("RECORD_", "GENERAL_", "STAGE_")),
         (staged, ("STAGE", "PROBE_")),
@@ -82,6 +85,8 @@ def test_each_layout_is_that_of_its_struct(tmp_path):
 
 
 def test_kernels_have_the_same_numbers_and_records():
+    for form in sections.Form:
+        assert form == C[f"LIST_{form.name}"]
     for variant in stage.Variant:
         assert variant == C[f"VARIANT_{variant.name}"]
     for kernel, number in (table.KERNEL_NUMBERS | equalizer.KERNEL_NUMBERS).items():

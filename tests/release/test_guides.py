@@ -84,5 +84,4 @@ def test_it_reads_true_with_the_release_s_table_on_today_s_library(guide):
     RELEASE.unpack_export("dsp", [RELEASE.guides[guide]])
     command("export BANKS/widths.json --name added -o dsp", RELEASE)  # which brings the library
     readings = play(guide)
-    del readings["started"]  # a self-test compares bits, which test_c.py holds where they are fixed
     assert readings == EXPECTED[guide]

@@ -1,10 +1,11 @@
-"""The whole meter in unbounded Python integers, on top of exact_stages.py."""
+"""The whole meter in unbounded Python integers, on top of exact_stages.py or exact_tree.py."""
 
 from collections import Counter
 from fractions import Fraction
 
 from tests.support.exact import fits
 from tests.support.exact_stages import ExactCascade, by_low, by_word
+from tests.support.exact_tree import ExactTree
 from tests.support.layouts import C
 
 MOST_POWER, MOST_AMPLITUDE = 1 << 62, (1 << 31) - 1
@@ -19,6 +20,18 @@ def root(power):
     guess = (top >> 17) + (top >> 18) + 22000
     guess = (guess + top // guess) // 2
     return min((guess + top // guess) << 15 >> halvings, MOST_AMPLITUDE)
+
+
+def quick_root(power):
+    """Along a chord between roots at sixteenths, each raised by half of the chords' sag."""
+    if not 0 < power < MOST_POWER:
+        return MOST_AMPLITUDE * (power > 0)
+    halvings = (64 - power.bit_length()) // 2
+    sixteenths, rest = divmod(power << 2 * halvings >> 43, 2**15)
+    below, above = (
+        round(2**15 * (x**0.5 + x**-1.5 / 2**14)) for x in (sixteenths / 16, (sixteenths + 1) / 16)
+    )
+    return (below << 15) + (above - below) * rest << 1 >> halvings
 
 
 def log2(value):
@@ -42,7 +55,7 @@ class TimeWeighting:
         self.now += (fits(power, 64) - self.now) * self.rate >> 32
         self.seen.append(self.now)
 
-    def read(self):
+    def read(self, root=root):
         """Its amplitude now, and its highest and lowest since it was last read."""
         seen, self.seen = self.seen or [self.now], []
         return root(self.now), root(max(seen)), root(min(seen))
@@ -176,9 +189,10 @@ class Broadband:
 
 class ExactMeter:
     def __init__(self, words):
-        self.cascade = ExactCascade(words)
-        self.words = words = self.cascade.words
-        at = C.STAGED_HEAD_WORDS + len(self.cascade.tiers) * C.TIER_WORDS
+        self.is_tree = words[C.HEAD_KERNEL] == C.KERNEL_TREE_METER
+        self.filters = (ExactTree if self.is_tree else ExactCascade)(words)
+        self.words = words = self.filters.words
+        at = self.filters.timing
         own, bands = words[at:], words[C.HEAD_BANDS]
         self.channels = [at + C.TIMING_WORDS + n * C.BAND_WORDS for n in range(bands + 1)]
         self.broadband = Broadband(words[self.channels[-1] + C.BAND_WORDS :])
@@ -198,11 +212,13 @@ class ExactMeter:
         self.next_end = self.lead or self.interval
 
     def end_tick(self):
-        sums, powers, half_total = self.cascade.sums, [], 0
+        sums, powers, half_total = self.filters.sums, [], 0
         for at in self.channels[:-1]:
-            powers.append(sums.get(at + C.BAND_SUM, 0) * self.words[at + C.BAND_SCALE])
+            bits = C.BAND_SCALE_BITS if self.words[at + C.BAND_HOLD] & C.BAND_FINE else 0
+            scale = self.words[at + C.BAND_SCALE] % 2**32
+            powers.append(sums.get(at + C.BAND_SUM, 0) * scale >> bits)
             half_total += powers[-1] * (self.words[at + C.BAND_SHARE] % 2**32) >> 32
-            if (self.cascade.position + self.tick) & self.words[at + C.BAND_HOLD] == 0:
+            if (self.filters.position + self.tick) & self.words[at + C.BAND_HOLD] == 0:
                 sums[at + C.BAND_SUM] = 0
         for n, power in enumerate([*powers, min(2 * half_total, MOST_POWER)]):
             self.energies[n] += power
@@ -211,10 +227,14 @@ class ExactMeter:
         self.ticks += 1
 
     def frame(self):
-        values = []
+        values, ticks = [], max(self.ticks, 1)
+        own_root, bits = quick_root if self.is_tree else root, ticks.bit_length() - 1
         for n in range(len(self.channels)):
-            fast, slow = self.fast[n].read(), self.slow[n].read()
-            leq = root(self.energies[n] // max(self.ticks, 1))
+            fast, slow = self.fast[n].read(own_root), self.slow[n].read(own_root)
+            mean = self.energies[n] // ticks
+            if self.is_tree:
+                mean = (self.energies[n] >> bits) * ((2 ** (32 + bits) - 1) // ticks) >> 32
+            leq = own_root(mean)
             values += [leq, fast[0], slow[0], *fast[1:], *slow[1:]]
         self.energies, self.ticks = Counter(), 0
         return values + self.broadband.frame()
@@ -224,14 +244,16 @@ class ExactMeter:
         frames, broadband = [], self.broadband
         if min(self.next_end, self.stop or self.next_end) >= broadband.step:
             broadband.start(samples[: broadband.step])
+            self.filters.settle(broadband.offset)
         for x in samples:
-            self.cascade.take(x)
-            now = self.cascade.position
+            self.filters.take(x)
+            now = self.filters.position
             broadband.take(x, now)
             if now % broadband.step == 0:
                 broadband.end_step()
-                if self.cascade.asleep:
+                if self.filters.asleep:
                     broadband.filters = Weightings(broadband.words)
+                    self.filters.settle(0)
             if now % self.tick == 0:
                 self.end_tick()
             if now >= self.next_end or now == self.stop:

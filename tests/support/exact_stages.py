@@ -208,11 +208,15 @@ class ExactCascade:
             Tier(words, C.STAGED_HEAD_WORDS + number * C.TIER_WORDS)
             for number in range(words[C.STAGED_TIER_COUNT])
         ]
+        self.timing = C.STAGED_HEAD_WORDS + len(self.tiers) * C.TIER_WORDS
         self.position, self.zeros, self.sums = 0, words[C.STAGED_SETTLE], {}
 
     @property
     def asleep(self):
         return self.zeros >= self.words[C.STAGED_SETTLE]
+
+    def settle(self, offset):
+        """A loop starts from silence whatever the offset, and clears itself."""
 
     def take(self, x):
         """One Q31 sample."""

@@ -5,13 +5,15 @@ import functools
 import numpy as np
 
 from fifb.core.choices import Kernel, Synthesis, Weighting
+from fifb.core.multirate import MultirateBank
 from fifb.design import even_bank, iec_mask
 from fifb.design.build import build
 from fifb.design.correction import Correction
 from fifb.design.graphic import graphic_design
 from fifb.design.harmonics import harmonic_bank
+from fifb.design.octaves import bands_between
 from fifb.design.spec import Spec
-from fifb.design.staged_octaves import staged_octave_bank
+from fifb.design.staged_octaves import mask_outline, staged_octave_bank
 from fifb.fixed import table
 from fifb.fixed.quantize import quantize
 from fifb.fixed.stage import Variant
@@ -93,6 +95,7 @@ def table_for_every_kernel():
         "mains, halved": MainsProgram(harmonic_bank(50, 70000, 3), 0.04).table,
         "tuner": TunerProgram(design_tuner(1000, 440, highest=60)).table,
         **staged_tables(),
+        **tree_tables(),
     }
 
 
@@ -105,6 +108,11 @@ def _keys(lowest, highest):
 def one_stage(bank, variant, hop=8):
     """A single-rate bank as a staged table, on a variant that is no quicker than this."""
     return bands_table(quantize_cascade(bank, (variant,)), hop)
+
+
+def unmasked(bank):
+    """A meter runs such a bank's own stages."""
+    return MultirateBank(bank.stages)
 
 
 @functools.cache
@@ -122,9 +130,29 @@ def staged_tables():
         "stages, with windows": BandsProgram(octaves, 20).table,
         "stage, exact": one_stage(narrow, Variant.EXACT),
         "stage, general": one_stage(preset("thesis-16"), Variant.GENERAL, 13),
-        "staged meter": MeterProgram(thirds, 0.0127, Weighting.A).table,
-        "staged meter, rewinding": MeterProgram(octaves, 0.03, Weighting.C).table,
+        "staged meter": MeterProgram(unmasked(thirds), 0.0127, Weighting.A).table,
+        "staged meter, rewinding": MeterProgram(unmasked(octaves), 0.03, Weighting.C).table,
         "staged meter, corrected excerpt": MeterProgram(
             narrow, 0.02, Weighting.Z, microphone, Excerpt(150, 333)
+        ).table,
+    }
+
+
+def outline(fraction, low, high, rate, performance_class=1):
+    """All that a meter needs of a bank that has a mask."""
+    mask = iec_mask(fraction, performance_class)
+    return mask_outline(bands_between(low, high, rate, mask), rate, mask)
+
+
+@functools.cache
+def tree_tables():
+    """Between them they have every form of band, both half-bands, and each place for the input."""
+    microphone = Microphone(120.0, Correction((100.0, 1000.0, 3000.0), (6.0, 0.0, -3.0)))
+    return {
+        "tree": MeterProgram(outline(3, 160, 5000, 12000), 0.0127, Weighting.A).table,
+        "tree, sharp": MeterProgram(outline(12, 1500, 3000, 8000), 0.03).table,
+        "tree, slow": MeterProgram(outline(1, 31.5, 125, 500), 0.3).table,
+        "tree, corrected excerpt": MeterProgram(
+            outline(3, 500, 1000, 8000), 0.02, Weighting.C, microphone, Excerpt(21, 333)
         ).table,
     }

@@ -3,14 +3,13 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 from scipy import fft
 
-from ..core.arrays import Complexes, Integers, Reals
+from ..core.arrays import Integers, Reals
 from ..core.sections import SectionBand, is_low, route_response
 from . import table
 
@@ -32,6 +31,7 @@ _MARGIN = 1.15  # on a bound, for the earlier splits' phase and for how the samp
 _LAST_SPLITS = 3  # those before them hardly touch what these let through
 _NEPERS = 9.0  # of decay, over which an impulse response is summed
 _GAIN_STEP = 32  # so that the last tap times the gain is a whole number
+_QUIET = 10 ** (-146 / 20)  # a band whose round-off is under this takes the quickest form
 _SPLIT_NOISE = 0.25  # in steps squared, for each of a half-band's coefficients
 
 
@@ -68,6 +68,7 @@ class BandCoder:
         self._poles = 1 / (1 - delay * (a1[:, None] + a2[:, None] * delay))
         self._zero = np.polyval(band.numerator[::-1], delay)
         self._norm = functools.cache(self._l1_norm)
+        self._tail, self._arriving_noise = functools.cache(self._gains_of), _node_noise(band)
         self.largest = band.gain * self._norm(0, 1, 2)
         """The most that the band's output can be, in full scales."""
 
@@ -75,6 +76,11 @@ class BandCoder:
         """Of the output of these sections. The band's own zeros come after the first."""
         response = self._arriving * self._poles[list(sections)].prod(axis=0)
         return _MARGIN * float(abs(fft.irfft(response * self._zero ** (len(sections) > 1))).sum())
+
+    def _gains_of(self, *sections: int) -> tuple[float, float]:
+        """Through the last sections, and the zeros if that is all three: for white noise's power, and at 0 Hz."""
+        response = self._poles[list(sections)].prod(axis=0) * self._zero ** (len(sections) == 3)
+        return float(np.mean(abs(response) ** 2)), float(response[0].real)
 
     def _most_output(self, samples: int) -> float:
         """The largest full scale that lets 64 bits hold the squares of so many samples."""
@@ -84,44 +90,57 @@ class BandCoder:
         )
         return min(2.0**32 / root_energy, 2.0**31 / self.largest)
 
-    def codes(self, scale: float, samples: int, ceiling: float) -> Iterator[SectionCode]:
-        """Those that suit buffers of this full `scale`, the quickest first.
+    def code(self, scale: float, samples: int, ceiling: float) -> SectionCode | None:
+        """The quickest that suits buffers of this full `scale` and is quiet enough, if any does.
 
         The squares of so many `samples` are summed, and the output's scale stays under `ceiling`.
         """
-        band, most = self.band, min(self._most_output(samples), ceiling)
-        first = int(abs(band.feedback[:, 0]).argmax())
+        most = min(self._most_output(samples), ceiling)
+        central = self._central_code(scale, most)
+        if central and central.noise <= _QUIET:
+            return central
+        # The first section's output cannot be scaled down, so the broadest is the likeliest to fit.
+        orders = [[int(each) for each in self._broad_first[[0, 2, 1]]]]
+        if self.band.last_tap is not None:  # and here the order matters to the round-off
+            orders = [list(each) for each in itertools.permutations(range(3))]
+        codes = [code for order in orders for code in self._scaled_codes(order, scale, most)]
+        return min([*codes, *filter(None, [central])], key=lambda code: code.noise, default=None)
+
+    def _central_code(self, scale: float, most: float) -> SectionCode | None:
+        band, first = self.band, int(abs(self.band.feedback[:, 0]).argmax())
         order = [first, *(int(each) for each in self._broad_first[::-1] if each != first)]
         steps = 2.0**-CENTRAL_SECOND_SHIFT, 2.0**-CENTRAL_THIRD_SHIFT
-        if (
+        fits = (
             band.last_tap is None
             and self._central[order[1:]].all()
             and scale * max(self._norm(first), steps[0] * self._norm(*order[:2])) < 2**31
             and scale * math.prod(steps) / band.gain <= most
-        ):
-            yield self._code(Form.CENTRAL, order, scale, steps, (0, 0))
+        )
+        return self._code(Form.CENTRAL, order, scale, steps, (0, 0)) if fits else None
 
-        # The first section's output cannot be scaled down, so the broadest is the likeliest to fit.
-        orders = [[int(each) for each in self._broad_first[[0, 2, 1]]]]
-        if band.last_tap is not None:  # and here the order matters to the round-off
-            orders = [list(each) for each in itertools.permutations(range(3))]
-        codes = filter(None, (self._scaled(order, scale, most) for order in orders))
-        yield from sorted(codes, key=lambda code: code.noise)
+    def _scaled_codes(self, order: list[int], scale: float, most: float) -> list[SectionCode]:
+        """With gains that take the second section to its bound, and the third to `most` at most.
 
-    def _scaled(self, order: list[int], scale: float, most: float) -> SectionCode | None:
-        """With gains that take the second section to its bound, and the third to `most` at most."""
+        A negative gain lets one section's offset cancel the next one's.
+        """
         tap, whole = self.band.last_tap, most * self.band.gain / scale
         if scale * self._norm(order[0]) * (1 if tap is None else 2) >= 2**31:
-            return None
+            return []
         into_second = 2.0**31 / (scale * self._norm(*sorted(order[:2])))
         if tap is None:
             first = _word(into_second, 1)
             second = first and _word(whole * 2**14 / first, 1)
-            form, steps = Form.SCALED, (first / 2**14, second / 2**14)
-        else:
-            first = _word(min(into_second, 4 * whole, 1.99 / max(abs(tap), 1)), _GAIN_STEP)
-            form, steps, second = Form.WITH_ZEROS, (first / 2**14, 1 / 4), round(first * tap)
-        return self._code(form, order, scale, steps, (first, second)) if min(steps) > 0 else None
+            pairs = itertools.product((first, -first), (second, -second)) if second else ()
+            return [
+                self._code(Form.SCALED, order, scale, (g0 / 2**14, g1 / 2**14), (g0, g1))
+                for g0, g1 in pairs
+            ]
+        first = _word(min(into_second, 4 * whole, 1.99 / max(abs(tap), 1)), _GAIN_STEP)
+        return [
+            self._code(Form.WITH_ZEROS, order, scale, (g0 / 2**14, 1 / 4), (g0, round(g0 * tap)))
+            for g0 in (first, -first)
+            if first
+        ]
 
     def _code(
         self,
@@ -135,19 +154,19 @@ class BandCoder:
         band, feedback = self.band, self.band.feedback[order] / 4
         if form is Form.CENTRAL:
             feedback[1:] = 4 * feedback[1:] + [0, 1]
-        full_scale = scale * math.prod(steps) / band.gain
+        full_scale = scale * abs(math.prod(steps)) / band.gain
 
         # The products of each section round down, which gives noise and an offset.
-        first, second, third = self._poles[order]
-        onward: list[Complexes] = [math.prod(steps) * first * self._zero * second * third]
-        onward += [steps[1] * second * third, third]
+        onward = [math.prod(steps), steps[1], 1]
+        tails = [self._tail(*sorted(order[start:])) for start in range(3)]
         sizes = [4, 1, 1] if form is Form.CENTRAL else [4, 4, 4]
         products = [2, 4, 2] if form is Form.WITH_ZEROS else [2, 3, 3]
-        power = _node_noise(band) * _mean_power(onward[0])
-        offset = 0.0
-        for response, size, count in zip(onward, sizes, products, strict=True):
-            power += size**2 * count / 12 * _mean_power(response)
-            offset += size * count / 2 * response[0].real
+        power, offset = self._arriving_noise * onward[0] ** 2 * tails[0][0], 0.0
+        for factor, (mean_power, at_zero), size, count in zip(
+            onward, tails, sizes, products, strict=True
+        ):
+            power += (size * factor) ** 2 * count / 12 * mean_power
+            offset += size * factor * count / 2 * at_zero
         noise = math.sqrt(2 * (power + offset**2)) / full_scale
         words = table.pairs(np.rint(feedback * 2**16))[:, 0]
         return SectionCode(form, words, int(table.pairs(np.array(gains))[0]), full_scale, noise)
@@ -156,10 +175,6 @@ class BandCoder:
 def _word(factor: float, step: int) -> int:
     """A gain that is shifted up by two bits, rounded down to a multiple of `step`."""
     return int(min(factor * 2**14, 2**15 - 1)) // step * step
-
-
-def _mean_power(response: Complexes) -> float:
-    return float(np.mean(abs(response) ** 2))
 
 
 def _node_noise(band: SectionBand) -> float:

@@ -82,7 +82,7 @@ def _tree_code(
         if best and best[0] <= cycles + sum(min(CYCLES.values()) / b.factor for b in tree.bands):
             break
         codes = [
-            next(coder.codes(2.0**bits, count, math.sqrt(top / _LEAST_SCALE)), None)
+            coder.code(2.0**bits, count, math.sqrt(top / _LEAST_SCALE))
             for coder, count, top in zip(coders, counts, tops, strict=True)
         ]
         if len(found := list(filter(None, codes))) == len(codes):
