@@ -26,6 +26,12 @@ each_core = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 EXPORTED = {M0_PLUS: list(programs.EXPORTS), M3: ["piano", "meter"], RV32: ["piano", "meter"]}
 # Instructions a sample, with a sixth to spare for another version of GCC.
 CEILINGS = {M0_PLUS: (490, 2050), M3: (145, 540), RV32: (175, 700)}
+# The piano's instructions and modelled cycles a sample. GCC's have 5% to spare for another
+# version, and those of the packaged clang, whose version is fixed, have 1%.
+PIANO_CEILINGS = {
+    "GCC": {M0_PLUS: (393, 456), M3: (120, 268), RV32: (142, None)},
+    "clang": {M0_PLUS: (370, 469), M3: (116, 268), RV32: (138, None)},
+}
 
 THUMB_2 = ["umull r0, r1, r2, r3", "udiv r0, r1, r2", "clz r0, r1", "cbz r0, 1f; nop; 1:"]
 THUMB_2 += ["it eq; moveq r0, r1", "ssat r0, #8, r1", "ldr r0, [r1]"]  # r1 is unaligned
@@ -71,6 +77,21 @@ def test_the_piano_and_the_meter_give_the_model_s_frames_within_their_ceilings(i
         samples = signal_for(load(name))
         counts = count_program(kind, image_for(kind), name, load(name), samples)
         assert ceiling / 2 < counts.total() / samples.size < ceiling
+
+
+@pytest.mark.slow
+@each_core
+@pytest.mark.parametrize("compiler", PIANO_CEILINGS)
+def test_the_piano_keeps_its_speed_with_either_compiler(kind, compiler, tmp_path):
+    if compiler == "GCC":
+        need(kind.gcc[0])
+    piano, (instructions, cycles) = load("piano"), PIANO_CEILINGS[compiler][kind]
+    write_exports({"piano": piano}, tmp_path)
+    instance = Instance(kind, build_exports(kind, tmp_path, compiler), "piano", piano)
+    calls = instance.run(samples := signal_for(piano))
+    assert instructions / 2 < sum(call.instructions for call in calls) / samples.size < instructions
+    if cycles:
+        assert sum(call.cycles for call in calls) / samples.size < cycles
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 /* The portable twin of fifb_stage.S, which gives the formulas and number formats. */
 #include "fifb_arithmetic.h"
+#include "fifb_in_turn.h"
 #include "fifb_stages.h"
 
 #if FIFB_TWINS
@@ -42,8 +43,8 @@ FIFB_INLINE void predict_part(const records *all, int part, uint32_t *block) {
         FIFB_UNROLLED for (int n = 0; n < HALF; n += 2) {
             const fifb_factor pair = fifb_factor_of(record->predict[part][n / 2]);
 
-            sums[n] = fifb_add_low(sums[n], state, pair);
-            sums[n + 1] = fifb_add_word(sums[n + 1], state, pair);
+            sums[n] = fifb_add_low_in_turn(sums[n], state, pair);
+            sums[n + 1] = fifb_add_word_in_turn(sums[n + 1], state, pair);
         }
         record = following(record, stride);
     } while (record != end);
@@ -68,10 +69,12 @@ FIFB_APART void solve(const fifb_factor *taps, const uint32_t *firsts, uint32_t 
         const fifb_factor value = fifb_factor_of((int32_t)block[k]);
 
         errors[k] = firsts[k];
-        FIFB_UNROLLED for (int m = 1; m < FIFB_STAGE_BLOCK; m++) {
-            if (k + m < FIFB_STAGE_BLOCK) {
-                errors[k + m] = m % 2 ? fifb_add_word(errors[k + m], value, taps[m / 2])
-                                      : fifb_add_low(errors[k + m], value, taps[m / 2]);
+        FIFB_UNROLLED for (int m = 0; m < FIFB_STAGE_BLOCK; m += 2) {
+            if (m > 0 && k + m < FIFB_STAGE_BLOCK) {
+                errors[k + m] = fifb_add_low_in_turn(errors[k + m], value, taps[m / 2]);
+            }
+            if (k + m + 1 < FIFB_STAGE_BLOCK) {
+                errors[k + m + 1] = fifb_add_word_in_turn(errors[k + m + 1], value, taps[m / 2]);
             }
         }
     }
@@ -85,8 +88,8 @@ FIFB_INLINE uint32_t correlate(const fifb_factor *values, int step, const int32_
     FIFB_UNROLLED for (int n = 0; n < HALF; n += 2) {
         const fifb_factor pair = fifb_factor_of(waves[n / 2]);
 
-        sum = fifb_add_low(sum, values[n * step], pair);
-        sum = fifb_add_word(sum, values[(n + 1) * step], pair);
+        sum = fifb_add_low_in_turn(sum, values[n * step], pair);
+        sum = fifb_add_word_in_turn(sum, values[(n + 1) * step], pair);
     }
     return sum;
 }
@@ -95,8 +98,8 @@ FIFB_INLINE uint32_t correlate(const fifb_factor *values, int step, const int32_
 FIFB_INLINE void add_times_pair(fifb_sums *sums, int32_t re, int32_t im, int32_t word) {
     const fifb_factor pair = fifb_factor_of(word), real = fifb_factor_of(re);
 
-    sums->re = fifb_add_low(sums->re, real, pair);
-    sums->im = fifb_add_word(sums->im, real, pair);
+    sums->re = fifb_add_low_in_turn(sums->re, real, pair);
+    sums->im = fifb_add_word_in_turn(sums->im, real, pair);
 
     const fifb_factor imaginary = fifb_factor_of(im);
 

@@ -1,5 +1,6 @@
 /* The portable twin of fifb_window.S, which gives the formula and number formats. */
 #include "fifb_arithmetic.h"
+#include "fifb_in_turn.h"
 #include "fifb_stages.h"
 
 #if FIFB_TWINS
@@ -33,6 +34,26 @@ FIFB_TWIN void fifb_window_q31(const fifb_windows *windows, fifb_complex *frame)
     window(windows, frame, 0);
 }
 
+/* Each band has one weight, on the resonator after that of the band before. */
+FIFB_APART void weigh_each(const fifb_windows *windows, fifb_complex *frame) {
+    const fifb_entry *entry = windows->entries;
+    const int32_t *state = windows->states + fifb_low(entry->span) * FIFB_RECORD_WORDS;
+    const fifb_complex *const end = frame + windows->bands;
+
+    do { /* (a + j b) (c + j d), as by fifb_add_complex */
+        const fifb_factor a = fifb_factor_of(state[0]), c = fifb_factor_of(entry->weights->re);
+        const uint32_t ac = fifb_add_word_in_turn(0, a, c);
+        const fifb_factor d = fifb_factor_of(entry->weights->im);
+        const uint32_t ad = fifb_add_word_in_turn(0, a, d);
+        const fifb_factor b = fifb_factor_of(state[1]);
+
+        frame->im = (int32_t)fifb_add_word_in_turn(ad, c, b);
+        frame->re = (int32_t)fifb_subtract_word(ac, b, d);
+        entry = (const fifb_entry *)(entry->weights + 1);
+        state += FIFB_RECORD_WORDS;
+    } while (++frame != end);
+}
+
 FIFB_TWIN void fifb_window_plain(const fifb_staged *table, fifb_complex *frame) {
     for (uint32_t number = table->tier_count; number-- > 0;) {
         const fifb_tier *tier = table->tiers + number;
@@ -41,7 +62,7 @@ FIFB_TWIN void fifb_window_plain(const fifb_staged *table, fifb_complex *frame) 
         if (tier->bands != 0) {
             const fifb_windows windows = fifb_stage_windows(tier, table->position % period);
 
-            window(&windows, frame, 0);
+            weigh_each(&windows, frame);
             frame += windows.bands;
         }
     }

@@ -1,5 +1,6 @@
 /* The portable twin of fifb_halfband.S, which gives the formulas and number formats. */
 #include "fifb_arithmetic.h"
+#include "fifb_in_turn.h"
 #include "fifb_tiers.h"
 
 #if FIFB_TWINS
@@ -8,7 +9,9 @@ FIFB_INLINE uint32_t halved(uint32_t value) { return (uint32_t)((int32_t)value >
 /* A large section's output is halved. */
 FIFB_INLINE uint32_t section(uint32_t x, uint32_t last_x, uint32_t last_y, int32_t half,
                              int large) {
-    return (large ? halved(last_x) : last_x) + fifb_times_low(x - (last_y << large), half);
+    const uint32_t product = fifb_times_low(x - (last_y << large), half);
+
+    return fifb_finished((large ? halved(last_x) : last_x) + product);
 }
 
 /* Half a branch's output. The second section, where there is one, is always large. */
