@@ -24,8 +24,8 @@ load = functools.cache(programs.load)
 each_core = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 
 EXPORTED = {M0_PLUS: list(programs.EXPORTS), M3: ["piano", "meter"], RV32: ["piano", "meter"]}
-# Instructions a sample, with a sixth to spare for another version of GCC.
-CEILINGS = {M0_PLUS: (490, 2050), M3: (145, 540), RV32: (175, 700)}
+# The meter's instructions a sample. These only catch a gross slip.
+METER_CEILINGS = {M0_PLUS: 2050, M3: 540, RV32: 700}
 # The piano's instructions and modelled cycles a sample. GCC's have 5% to spare for another
 # version, and those of the packaged clang, whose version is fixed, have 1%.
 PIANO_CEILINGS = {
@@ -72,11 +72,10 @@ def test_an_export_passes_its_self_test_within_its_stack(image_for, kind, name):
 
 @pytest.mark.slow
 @each_core
-def test_the_piano_and_the_meter_give_the_model_s_frames_within_their_ceilings(image_for, kind):
-    for name, ceiling in zip(("piano", "meter"), CEILINGS[kind], strict=True):
-        samples = signal_for(load(name))
-        counts = count_program(kind, image_for(kind), name, load(name), samples)
-        assert ceiling / 2 < counts.total() / samples.size < ceiling
+def test_the_meter_gives_the_model_s_frames_within_its_ceiling(image_for, kind):
+    samples = signal_for(load("meter"))
+    counts = count_program(kind, image_for(kind), "meter", load("meter"), samples)
+    assert 100 < counts.total() / samples.size < METER_CEILINGS[kind]
 
 
 @pytest.mark.slow

@@ -107,6 +107,7 @@ def test_the_cortex_m4_s_instructions_are_those_of_its_profile(cli):
     [
         (["--core", "cortex-m7"], "cortex-m0plus"),
         (["--core", "cortex-m3", "--clock", 0], "--clock"),
+        (["--core", "cortex-m3", "--clock", 1e-320], "--clock"),
         (["--core", "rv32imc", "--clock", "nan"], "--clock"),
         (["--core", "cortex-m3", "--target", "./no-such-port"], "only emulated"),
         (["--core", "cortex-m0plus", "--target", "model"], "only emulated"),
@@ -202,6 +203,14 @@ def test_the_worst_call_ends_a_frame_however_far_apart_they_are(cli):
 )
 def test_a_long_hop_or_interval_is_timed_as_a_short_one(bank, choice):
     assert 16384 <= budget.shortened(load_program(bank, 48000, choice)).hop <= 48000
+
+
+@slow
+@pytest.mark.xfail(raises=ValueError, strict=True, reason="a meter shortened twice loses its room")
+def test_a_meter_s_long_interval_keeps_its_own_ram(cli):
+    options = "octave", "--meter", "--interval", 3600, "--json"
+    found = cli("budget", *options, "--core", "cortex-m3").json
+    assert found["table_bytes"] == cli("export", *options, "-o", "dsp").json["table_bytes"]
 
 
 @slow

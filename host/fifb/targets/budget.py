@@ -121,8 +121,8 @@ def buffer_samples(worst_call: float, available: float) -> int:
 
 
 def check_clock(clock_hz: float | None) -> None:
-    if clock_hz is not None and not 0 < clock_hz < math.inf:
-        raise InputError(f"--clock must be a positive number of Hz, not {clock_hz:g}")
+    if clock_hz is not None and not 1 <= clock_hz < math.inf:
+        raise InputError(f"--clock must be a positive number of Hz, at least 1, not {clock_hz:g}")
 
 
 def counts_cycles(device: Device) -> bool:
