@@ -1,4 +1,4 @@
-"""For staged tables and trees too, the assembly, the C twins and exact integers all give the same bits."""
+"""For staged tables and trees too, the assembly, the twins and exact integers agree to the bit."""
 
 from dataclasses import replace
 

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.claims.common import meter, piano
 from fifb import design
-from fifb.core.choices import Kernel, Synthesis
+from fifb.core.choices import Kernel, Synthesis, Weighting
 from fifb.design.octaves import bands_between
 from fifb.design.staged_octaves import staged_octave_bank
 from fifb.fixed.quantize import quantize
@@ -14,8 +14,8 @@ from fifb.fixed.staged_bands import blank_stage
 from fifb.fixed.table import to_q15
 from fifb.programs.bands import BandsProgram
 from fifb.programs.equalizer import EqualizerProgram
-from fifb.programs.meter import MeterProgram
-from fifb.programs.meter.table import meter_cascade
+from fifb.programs.meter.loop_table import meter_cascade
+from fifb.programs.meter.schedule import plan
 from fifb.targets.budget import exercise, measure, noise_frames
 from fifb.targets.connection import connect
 from fifb.workflows.profile import profile
@@ -123,6 +123,6 @@ def test_the_profile_accounts_for_every_cycle_with_the_waits_for_flash():
 def test_24_bands_to_the_octave_need_no_general_stage():
     mask = design.iec_mask(24, 1)
     bank = staged_octave_bank(bands_between(1000, 1900, 6000, mask), 6000, mask)
-    codes = meter_cascade(MeterProgram(bank).schedule).codes
+    codes = meter_cascade(plan(bank, 1.0, Weighting.Z, None)).codes
     assert {code.variant for code in codes} == {Variant.EXACT}
     assert max(code.error_db for code in codes) <= -78

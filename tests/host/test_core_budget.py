@@ -206,7 +206,6 @@ def test_a_long_hop_or_interval_is_timed_as_a_short_one(bank, choice):
 
 
 @slow
-@pytest.mark.xfail(raises=ValueError, strict=True, reason="a meter shortened twice loses its room")
 def test_a_meter_s_long_interval_keeps_its_own_ram(cli):
     options = "octave", "--meter", "--interval", 3600, "--json"
     found = cli("budget", *options, "--core", "cortex-m3").json

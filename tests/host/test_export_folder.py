@@ -44,8 +44,8 @@ def refusal(folder, kind):
 @pytest.mark.parametrize(
     ("kind", "kernels", "absent"),
     [
-        ("meter", "halfband stage tick weighting", "fifb.c fifb_equalizer.h fifb_meter_single.c"),
-        ("staged", "halfband stage window", "fifb_meter.h fifb_power.c fifb_tuner.c"),
+        ("meter", "import sections split tick weighting", "fifb.c fifb_cascade.c fifb_mains.h"),
+        ("staged", "halfband import stage window", "fifb_meter.h fifb_power.c fifb_tuner.c"),
         ("bank", "direct wide block window", "fifb_cascade.c fifb_meter.c fifb_mains.h"),
         ("sum", "synthesis", "fifb.c fifb_graphic.c fifb_meter.h fifb_registry.c"),
     ],

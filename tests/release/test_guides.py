@@ -83,5 +83,4 @@ def test_a_guide_s_program_starts_and_reads_true_with_today_s_export(guide):
 def test_it_reads_true_with_the_release_s_table_on_today_s_library(guide):
     RELEASE.unpack_export("dsp", [RELEASE.guides[guide]])
     command("export BANKS/widths.json --name added -o dsp", RELEASE)  # which brings the library
-    readings = play(guide)
-    assert readings == EXPECTED[guide]
+    assert play(guide) == {"started": 1, **EXPECTED[guide]}

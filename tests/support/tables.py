@@ -151,7 +151,7 @@ def tree_tables():
     return {
         "tree": MeterProgram(outline(3, 160, 5000, 12000), 0.0127, Weighting.A).table,
         "tree, sharp": MeterProgram(outline(12, 1500, 3000, 8000), 0.03).table,
-        "tree, slow": MeterProgram(outline(1, 31.5, 125, 500), 0.3).table,
+        "tree, slow": MeterProgram(outline(1, 31.5, 250, 1000), 0.3).table,
         "tree, corrected excerpt": MeterProgram(
             outline(3, 500, 1000, 8000), 0.02, Weighting.C, microphone, Excerpt(21, 333)
         ).table,

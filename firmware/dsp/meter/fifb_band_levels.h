@@ -24,9 +24,7 @@
 #define FIFB_BAND_FAST 8
 #define FIFB_BAND_SLOW 14
 #define FIFB_BAND_WORDS 20
-#define FIFB_BAND_FINE                                                                             \
-    0x80000000 /* in `hold`: the scale has FIFB_BAND_SCALE_BITS fraction bits                      \
-                */
+#define FIFB_BAND_FINE 0x80000000 /* in `hold`: the scale has the fraction bits below */
 #define FIFB_BAND_SCALE_BITS 24
 
 #ifndef __ASSEMBLER__

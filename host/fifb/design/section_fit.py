@@ -117,7 +117,7 @@ def fit_band(
     weights[middle := abs(tones.ratios - 1).argmin()] = _CENTER_WEIGHT
 
     def log_power(values: Reals) -> tuple[Reals, Reals]:
-        """At each tone, and its derivatives by three a1, three a2, the log gain and the last tap."""
+        """At each tone, and its derivatives by each a1, each a2, the log gain and the last tap."""
         a1, a2, tap = values[:3], values[3:6], values[-1]
         poles = 1 + a1**2 + a2**2 + 2 * a1 * (a2 - 1) * once - 2 * a2 * twice + 1e-30
         zeros = with_zeros * (1 + tap**2 + 2 * (1 + tap) * once + 2 * tap * twice) + 1 + 1e-12

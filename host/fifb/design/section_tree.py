@@ -89,7 +89,8 @@ class _Planner:
 
         @functools.cache
         def best(node: _Node, bands: tuple[int, ...]) -> tuple[float, dict[int, Route]]:
-            options = [(self._cycles(node, bands), dict.fromkeys(bands, ()))]
+            here: dict[int, Route] = dict.fromkeys(bands, ())
+            options = [(self._cycles(node, bands), here)]
             for coefficients in self._menu if bands else ():
                 cycles = _SPLIT_CYCLES[len(coefficients)] / 2**node.depth + _CALL_CYCLES
                 routes: dict[int, Route] = {}

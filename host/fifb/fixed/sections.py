@@ -78,7 +78,7 @@ class BandCoder:
         return _MARGIN * float(abs(fft.irfft(response * self._zero ** (len(sections) > 1))).sum())
 
     def _gains_of(self, *sections: int) -> tuple[float, float]:
-        """Through the last sections, and the zeros if that is all three: for white noise's power, and at 0 Hz."""
+        """For white noise's power, and at 0 Hz. The zeros count if all three sections do."""
         response = self._poles[list(sections)].prod(axis=0) * self._zero ** (len(sections) == 3)
         return float(np.mean(abs(response) ** 2)), float(response[0].real)
 

@@ -23,13 +23,12 @@ from ...fixed.table import Frames, Table, Words
 from ..bands import stage_costs
 from ..program import CInterface, Field, Program, Reference, StageCost
 from ..view import View
+from . import loop_table, tree_table
 from .broadband import BROAD_BIN_BITS, BROAD_MAX_TRACE, design_broadband
 from .design import MeterDesign
 from .frames import BAND_FIELDS, BROADBAND_FIELDS, PERCENTILES, named_frames
-from .loop_table import loop_table, meter_cascade
 from .reference import Meter
 from .schedule import Schedule, plan
-from .tree_table import tree_code, tree_costs, tree_table
 from .view import MeterView
 
 CALIBRATOR_DB = 94.0
@@ -157,7 +156,9 @@ class MeterProgram(Program):
     def tree(self) -> Tree | None:
         """The bands as sections, which take the fewest cycles wherever they can meet the mask."""
         bank = self.bank
-        return bank.mask and section_tree(tuple(bank.band_centers), bank.sample_rate, bank.mask)
+        if bank.mask is None:
+            return None
+        return section_tree(tuple(bank.band_centers), bank.sample_rate, bank.mask)
 
     @property
     def filters(self) -> Bank | Tree:
@@ -190,8 +191,8 @@ class MeterProgram(Program):
     @cached_property
     def _fixed(self) -> tuple[Table, Reals]:
         if self.tree:
-            return tree_table(self.design, tree_code(self.design, self.tree))
-        return loop_table(self.design, meter_cascade(self.schedule))
+            return tree_table.make_table(self.design, tree_table.tree_code(self.design, self.tree))
+        return loop_table.make_table(self.design, loop_table.meter_cascade(self.schedule))
 
     @property
     def table(self) -> Table:
@@ -249,9 +250,9 @@ class MeterProgram(Program):
 
     def costs(self) -> list[StageCost]:
         if self.tree:
-            return tree_costs(self.design, tree_code(self.design, self.tree))
-        cascade = meter_cascade(self.schedule)
-        return stage_costs(cascade, lambda first: loop_table(self.design, first)[0])
+            return tree_table.tree_costs(self.design, tree_table.tree_code(self.design, self.tree))
+        cascade = loop_table.meter_cascade(self.schedule)
+        return stage_costs(cascade, lambda first: loop_table.make_table(self.design, first)[0])
 
     def for_timing(self) -> Program:
         """A longer interval only saves a little, at its end."""
@@ -262,7 +263,7 @@ class MeterProgram(Program):
 
     def _no_longer_than(self, seconds: float) -> Self:
         short = self.interval_s <= seconds
-        return self if short else replace(self, interval_s=seconds, room=self.hop)
+        return self if short else replace(self, interval_s=seconds, room=max(self.room, self.hop))
 
     def headline(self, frame: Frames) -> str:
         levels = (f"{name} {self.to_db(frame[name]):.1f}" for name in ("LAeq", "LAF", "LCpeak"))

@@ -96,7 +96,7 @@ def _probe(moment: _Moment, bits: int, mask: int, first: int, total: int) -> Pro
     return Probe(mask | PROBE_HAS_TAPS, first, total, words, taps)
 
 
-def loop_table(design: MeterDesign, cascade: Cascade) -> tuple[Table, Reals]:
+def make_table(design: MeterDesign, cascade: Cascade) -> tuple[Table, Reals]:
     """The table, and each band's predicted round-off as an amplitude.
 
     `cascade` may have only the first of the bank's stages, so that those can be timed.

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -37,6 +38,8 @@ class Schedule:
     spans: Integers
     """For each band, the time over which its probes are averaged: a tick, or more if it is slow."""
     tick: int
+    step: int
+    """The broadband time weightings move on this often, and the bands' every tick."""
     clock: Clock
     weighting: Weighting
     tree: Tree | None
@@ -44,10 +47,16 @@ class Schedule:
     room: int = 0
     """A longer interval than the clock's, if the table must have room for that too."""
 
-    @property
+    @cached_property
     def shares(self) -> Reals:
-        """Of each band's power in the weighted total."""
-        return 10 ** (weighting_db(self.bank.band_centers, self.weighting) / 10)
+        """Of each band's power in the weighted total.
+
+        A tone at a Butterworth band's centre is 18 dB down in each neighbour. The total must not
+        count that again.
+        """
+        centers = self.bank.band_centers
+        overlaps = (abs(self.tree.response(centers)) ** 2).sum(axis=1) if self.tree else 1.0
+        return np.asarray(10 ** (weighting_db(centers, self.weighting) / 10) / overlaps)
 
     def delays_s(self) -> Reals:
         """Of each band's filter."""
@@ -56,11 +65,6 @@ class Schedule:
     def rate(self, seconds: float, samples: int) -> float:
         """How far a time weighting moves towards the present power in so many samples."""
         return -math.expm1(-samples / self.bank.sample_rate / seconds)
-
-    @property
-    def step(self) -> int:
-        """The broadband time weightings move on this often."""
-        return min(self.tick // 2, _LONGEST_STEP)
 
     @property
     def most_steps(self) -> int:
@@ -82,6 +86,7 @@ def plan(bank: Bank, interval_s: float, weighting: Weighting, tree: Tree | None)
         )
     interval = max(samples_in(interval_s, rate, TIMING_FRACTION_BITS), Fraction(shortest))
     tick = tick if tick <= interval else shortest
+    times = tick, min(shortest // 2, _LONGEST_STEP), Clock(interval)
     if bank.mask:
         bandwidths = bank.band_centers * (bank.mask.edge - 1 / bank.mask.edge)
     else:  # with no mask to bound its skirts, a band counts as twice as wide
@@ -89,7 +94,7 @@ def plan(bank: Bank, interval_s: float, weighting: Weighting, tree: Tree | None)
     if tree:
         periods = np.array([band.factor for band in tree.bands])
         spans = np.maximum(STAGE_BLOCK * periods, tick)
-        return Schedule(bank, bandwidths, periods, spans, tick, Clock(interval), weighting, tree)
+        return Schedule(bank, bandwidths, periods, spans, *times, weighting, tree)
     factors = np.empty(bandwidths.size, int)
     for stage, columns in zip(bank.stages, band_columns(bank), strict=True):
         factors[columns] = stage.factor
@@ -100,4 +105,4 @@ def plan(bank: Bank, interval_s: float, weighting: Weighting, tree: Tree | None)
         .astype(int)
     )
     spans = np.maximum(np.maximum(periods, STAGE_BLOCK * factors), tick)
-    return Schedule(bank, bandwidths, periods, spans, tick, Clock(interval), weighting, None)
+    return Schedule(bank, bandwidths, periods, spans, *times, weighting, None)

@@ -1,4 +1,4 @@
-"""The words that every meter's table has, as firmware/dsp/meter/fifb_meter_parts.h lays them out."""
+"""The words of every meter's table, as firmware/dsp/meter/fifb_meter_parts.h lays them out."""
 
 import math
 from collections.abc import Sequence

@@ -71,7 +71,7 @@ def tree_code(design: MeterDesign, tree: Tree) -> TreeCode:
 def _tree_code(
     tree: Tree, spans: tuple[int, ...], gains: tuple[float, ...], output_bits: int
 ) -> TreeCode:
-    """Each band gets the quickest form that it can have, and the buffers the best scale for that."""
+    """Each band gets the quickest form that it can have, and the buffers their best scale."""
     coders = _coders(tree)
     counts = [span // band.factor for span, band in zip(spans, tree.bands, strict=True)]
     # A band's word is this over the square of its output's full scale.
@@ -187,7 +187,7 @@ def _assemble(design: MeterDesign, code: TreeCode, jobs: list[_Job]) -> Words:
     return table.join(head, *body, own, np.zeros(max(end - buffers, step)))
 
 
-def tree_table(
+def make_table(
     design: MeterDesign, code: TreeCode, deepest: float = math.inf
 ) -> tuple[Table, Reals]:
     """The table, and each band's predicted round-off as an amplitude.
@@ -204,7 +204,7 @@ def tree_costs(design: MeterDesign, code: TreeCode) -> list[StageCost]:
 
     def blank(form: Form, sections: int) -> Table:
         words = _assemble(design, code, [_Job(form, (), {"sum": 0})] * (sections // 3))
-        return Table(words, "meter", tree_table(design, code, -1)[0].frame, 32)
+        return Table(words, "meter", make_table(design, code, -1)[0].frame, 32)
 
     costs = []
     for depth in sorted({len(band.route) for band in code.bands}):
@@ -215,7 +215,7 @@ def tree_costs(design: MeterDesign, code: TreeCode) -> list[StageCost]:
             StageCost(
                 design.schedule.bank.sample_rate / 2**depth,
                 3 * len(forms),
-                tree_table(design, code, depth)[0],
+                make_table(design, code, depth)[0],
                 functools.partial(blank, max(forms, key=forms.count)),
                 (24, 120),
             )

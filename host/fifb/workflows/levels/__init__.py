@@ -30,7 +30,7 @@ def measure_all(
 
     @functools.cache
     def analysis_at(sample_rate: float) -> Analysis:
-        bank = load_bank(survey.bank, sample_rate, staged_masks=True)
+        bank = load_bank(survey.bank, sample_rate, outline_masks=True)
         return Analysis(bank, survey.weighting, survey.interval_s, survey.microphone)
 
     return [

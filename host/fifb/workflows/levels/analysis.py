@@ -13,6 +13,7 @@ from ...core.choices import Weighting
 from ...core.errors import InputError
 from ...core.progress import Progress, no_progress
 from ...core.response import frequency_response
+from ...core.weightings import weighting_db
 from ...fixed.table import Frames
 from ...programs.meter import UNCALIBRATED, Excerpt, MeterProgram, Microphone
 from ...programs.meter.broadband import BROAD_MAX_TRACE
@@ -132,7 +133,8 @@ class Analysis:
     @property
     def _weighting_db(self) -> Reals:
         """For each band, and then 0 for their total, which the meter has weighted."""
-        return 10 * np.log10(np.append(self._program.schedule.shares, 1))
+        program = self._program
+        return np.append(weighting_db(program.bank.band_centers, program.weighting), 0)
 
     def _adds_up(self, name: str, bands: Reals, whole: float) -> bool:
         """Whether the sum of these powers is a true total. It warns if not."""
