@@ -7,12 +7,13 @@ import pytest
 
 from fifb import DeviceError, InputError
 from fifb.core.choices import Choice, Kernel, Synthesis
-from fifb.programs import BandsProgram, EqualizerProgram
+from fifb.programs import BandsProgram, EqualizerProgram, MeterProgram
 from fifb.targets.budget import Budget, exercise, measure
 from fifb.targets.link.protocol import Feature
 from fifb.workflows import live
 from tests.support.programs import on_board
 from tests.support.signals import preset
+from tests.support.tables import outline
 
 COST = Budget(
     description="",
@@ -71,6 +72,13 @@ def test_an_equaliser_is_timed_while_its_gains_glide(emulator):
     program = EqualizerProgram(preset("thesis-16"), np.zeros(16), Synthesis.SUM)
     still = exercise(emulator, program.table)
     assert measure(emulator, program).total > 1.01 * still.bank_cycles / still.samples
+
+
+def test_a_meter_is_timed_when_its_interval_is_no_whole_number_of_samples(emulator):
+    bank = outline(3, 500, 2000, 11025)
+    whole, broken = (measure(emulator, MeterProgram(bank, n / 11025)) for n in (2756, 2756.25))
+    assert broken.per_resonator == pytest.approx(whole.per_resonator, rel=0.01)
+    assert broken.total == pytest.approx(whole.total, rel=0.01)
 
 
 def test_a_bank_that_is_too_inexact_is_still_timed_with_a_notice(cli):

@@ -204,7 +204,7 @@ def tree_costs(design: MeterDesign, code: TreeCode) -> list[StageCost]:
 
     def blank(form: Form, sections: int) -> Table:
         words = _assemble(design, code, [_Job(form, (), {"sum": 0})] * (sections // 3))
-        return Table(words, "meter", make_table(design, code, -1)[0].frame, 32)
+        return meter.finished(design, words, [0.0] * len(code.bands))[0]
 
     costs = []
     for depth in sorted({len(band.route) for band in code.bands}):
