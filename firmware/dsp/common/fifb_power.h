@@ -45,9 +45,11 @@ FIFB_INLINE uint32_t fifb_normalised(uint64_t value, uint32_t unit, uint32_t *sh
     uint32_t bits = 0, shifted = top;
 
     FIFB_UNROLLED for (uint32_t power = 5; power-- > unit - 1;) {
-        if (shifted >> (32 - (1 << power)) == 0) {
-            shifted <<= 1 << power;
-            bits += (uint32_t)1 << power;
+        const uint32_t step = (uint32_t)1 << power;
+
+        if (shifted >> (32 - step) == 0) {
+            shifted <<= step;
+            bits += step;
         }
     }
 #endif

@@ -33,7 +33,7 @@ FIFB_APART int32_t quick_root(uint64_t power) {
     }
     const uint32_t top = fifb_normalised(power, 2, &shift);
     const uint16_t *below = over_one + (top >> 26) - 16;
-    const uint32_t between = (uint32_t)(below[1] - below[0]) * (top << 6 >> 17);
+    const uint32_t between = ((uint32_t)below[1] - below[0]) * (top << 6 >> 17);
 
     return (int32_t)(((((uint32_t)below[0] + 0x8000) << 15) + between) >> (shift / 2 - 1));
 }
