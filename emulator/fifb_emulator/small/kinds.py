@@ -11,8 +11,6 @@ from ..image import Image
 from . import cycles
 
 LINKER_SCRIPT = Path(__file__).with_name("link.ld")
-LIBRARIES = {"GCC": "libgcc", "clang": "compiler-rt"}
-"""The compilers, and where each takes its soft float and long arithmetic from."""
 
 
 @dataclass(frozen=True)
