@@ -1,6 +1,6 @@
 /* Feeds the firmware's link, commands and table loaders random and mutated input, on a fake board.
  *
- * usage: fuzz SEED FRAMES TABLE...        Each TABLE is a file that holds a valid table. */
+ * usage: fuzz SEED FRAMES TABLE...        Each TABLE is a file that holds a table. */
 #include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -13,7 +13,7 @@
 #include "live.h"
 #include "tables.h"
 
-#define MOST_TABLES 24
+#define MOST_TABLES 64
 #define MOST_WORDS 4096
 
 static uint64_t state;
@@ -130,8 +130,10 @@ static uint32_t mutated_table(int32_t *words) {
         const uint32_t reaches[] = {26, 150, count, count}; /* a head; a staged table's levels */
         const uint32_t reach = reaches[below(4)];
         int32_t *word = words + below(reach < count ? reach : count);
+        const uint32_t nudges[] = {below(5) - 2, (below(17) - 8) << 16, (below(17) - 8) * 4};
 
-        *word = (int32_t)(below(2) ? awkward() : (uint32_t)*word + below(5) - 2);
+        /* A tree's offsets are halves of pairs, or count bytes. */
+        *word = (int32_t)(below(2) ? awkward() : (uint32_t)*word + nudges[below(3)]);
     }
     return count;
 }
@@ -197,6 +199,7 @@ static void send_anything(void) {
 int main(int count, char **arguments) {
     const uint32_t frames = (uint32_t)strtoul(arguments[2], NULL, 10);
 
+    assert(count - 3 <= MOST_TABLES);
     state = strtoull(arguments[1], NULL, 10);
     for (; table_count < (uint32_t)count - 3; table_count++) {
         FILE *file = fopen(arguments[3 + table_count], "rb");

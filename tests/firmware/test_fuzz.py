@@ -11,7 +11,8 @@ from fifb.fixed.staged_bands import blank_stage
 from fifb.targets import firmware
 from tests.support.layouts import C
 from tests.support.programs import need
-from tests.support.tables import staged_tables, table_for_every_kernel
+from tests.support.tables import staged_tables, table_for_every_kernel, tree_tables
+from tests.support.tree_layouts import ROOM, SCRATCH, STEP, Job, broad_at, tree_words
 
 
 def overreaching_tables():
@@ -23,16 +24,32 @@ def overreaching_tables():
     return {"long stage": long_stage, "no buffers": no_buffers}
 
 
-@pytest.mark.slow
-def test_random_and_mutated_frames_cause_no_report_and_no_hang(request, tmp_path):
+def trees_at_the_edge():
+    """Each kind of job has a buffer that ends with the table. Some tables end too soon."""
+    empty, found = tree_words(), {}
+    for depth in (0, 1, 3):
+        whole, half = (ROOM - max(STEP >> n, C.STAGE_BLOCK) for n in (depth, depth + 1))
+        jobs = [Job(kind, depth, whole) for kind in range(C.LISTS)]
+        jobs += [Job(C.LIST_SPLITS, depth, SCRATCH, *to) for to in ([whole], [half, 0], [0, half])]
+        found[f"edge at depth {depth}"] = tree_words(*jobs, place=ROOM - STEP)
+    return found | {
+        "least room": tree_words(place=SCRATCH, room=STEP),
+        "half a head": empty[: C.TREE_WORDS // 2],
+        "no end of a list": empty[: C.TREE_WORDS + 2],
+        "no broadband words": empty[: broad_at(empty) + 1],
+    }
+
+
+@pytest.fixture(scope="module")
+def fuzzer(tmp_path_factory):
     need("gcc")
-    frames, seed = (request.config.getoption(f"--fuzz-{name}") for name in ("frames", "seed"))
+    program = tmp_path_factory.mktemp("fuzzer") / "fuzz"
     files = library.sources(*library.FOLDERS, "link", "app")
     sources = [f for f in files if f.suffix == ".c" and f.stem != "main"]
     subprocess.run(
         [
             *("gcc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-Og", "-g1", "-DFIFB_PORTABLE"),
-            *("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-o", tmp_path / "fuzz"),
+            *("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-o", program),
             *(f"-I{library.root() / part}" for part in (*library.FOLDERS, "link", "app", "boards")),
             f"-I{firmware.board_folder()}",
             Path(__file__).with_name("fuzz.c"),
@@ -40,10 +57,23 @@ def test_random_and_mutated_frames_cause_no_report_and_no_hang(request, tmp_path
         ],
         check=True,
     )
-    seeds = {name: table.words for name, table in table_for_every_kernel().items()}
-    for name, words in (seeds | overreaching_tables()).items():
+    return program
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("designed", "awkward"),
+    [(table_for_every_kernel, overreaching_tables), (tree_tables, trees_at_the_edge)],
+    ids=["every kernel", "trees"],
+)
+def test_random_and_mutated_frames_cause_no_report_and_no_hang(
+    fuzzer, designed, awkward, request, tmp_path
+):
+    frames, seed = (request.config.getoption(f"--fuzz-{name}") for name in ("frames", "seed"))
+    seeds = {name: table.words for name, table in designed().items()}
+    for name, words in (seeds | awkward()).items():
         words.tofile(tmp_path / f"{name}.table")
-    command = [tmp_path / "fuzz", str(seed), str(frames), *sorted(tmp_path.glob("*.table"))]
+    command = [fuzzer, str(seed), str(frames), *sorted(tmp_path.glob("*.table"))]
     result = subprocess.run(command, capture_output=True, text=True, timeout=60 + frames / 2000)
     assert (result.returncode, result.stderr) == (0, "")
     sent, replies, tables_accepted = map(int, result.stdout.split())

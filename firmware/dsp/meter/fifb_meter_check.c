@@ -23,13 +23,13 @@ static fifb_status check_bands(const int32_t *table, uint32_t words, uint32_t ow
 #if FIFB_WITH_TREE_METER
     if (fifb_is_tree(table)) {
         const fifb_tree *tree = (const fifb_tree *)table;
-        fifb_broad *broad = fifb_broad_of(table);
+        const fifb_broad *broad = fifb_broad_of(table);
 
-        if (tree->buffers != tree->timing + own_words || tree->buffers > words) {
+        if (tree->buffers != tree->timing + own_words) {
             return FIFB_BAD_SHAPE;
         }
         const fifb_tree_shape shape = {first_sum, FIFB_BAND_WORDS,
-                                       (uint32_t)(fifb_broadband_scratch(broad) - table),
+                                       (uint32_t)(broad->rest - table) + broad->trace,
                                        fifb_broadband_step_samples(broad)};
 
         return fifb_tree_check(tree, words, &shape);

@@ -127,7 +127,7 @@ typedef struct {
     uint32_t step;    /* their number, and the most samples that are run at once */
 } fifb_tree_shape;
 
-/* Proves that the lists end where the meter's words begin. */
+/* Proves that the lists end where the meter's words begin. The caller must prove that those fit. */
 fifb_status fifb_tree_check_head(const int32_t *table, uint32_t words);
 
 /* Proves that every job keeps its kernel inside the buffers and the sums. */

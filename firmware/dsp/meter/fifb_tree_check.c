@@ -3,7 +3,6 @@
 #include "fifb_check.h"
 #include "fifb_tree.h"
 
-#define MOST_WORDS 0x7FFFu /* so that half of a pair reaches any buffer */
 #define MOST_BLOCKS 32
 
 static uint32_t job_words(uint32_t list) {
@@ -16,10 +15,10 @@ fifb_status fifb_tree_check_head(const int32_t *table, uint32_t words) {
     const fifb_tree *tree = (const fifb_tree *)table;
     uint32_t at = FIFB_WORDS_OF(*tree);
 
-    if (words < at || fifb_kernel_of(table, words) != FIFB_KERNEL_TREE_METER) {
+    if (words < at) {
         return FIFB_BAD_FORMAT;
     }
-    if (words > MOST_WORDS || !fifb_within(tree->head.bands, 1, FIFB_MAX_BANDS) ||
+    if (!fifb_within(tree->head.bands, 1, FIFB_MAX_BANDS) ||
         !fifb_within(tree->head.hop, 1, INT32_MAX) || tree->block_mask >= MOST_BLOCKS ||
         !fifb_is_power_of_two(tree->block_mask + 1)) {
         return FIFB_BAD_SHAPE;
@@ -32,11 +31,10 @@ fifb_status fifb_tree_check_head(const int32_t *table, uint32_t words) {
             at += job_words(list);
         }
     }
-    if (at > words || tree->timing != at) {
+    if (tree->timing != at) {
         return FIFB_BAD_SHAPE;
     }
-    return fifb_within(tree->input_shift, 1, 15) && tree->settle <= INT32_MAX ? FIFB_OK
-                                                                              : FIFB_BAD_RANGE;
+    return fifb_within(tree->input_shift, 1, 15) ? FIFB_OK : FIFB_BAD_RANGE;
 }
 
 /* Where buffers may lie. */
@@ -46,7 +44,8 @@ typedef struct {
     const fifb_tree_shape *shape;
 } room;
 
-/* Whether a node of this depth may have its buffer `offset` words after `from`. */
+/* Whether a node of this depth may have its buffer `offset` words after `from`. The assembly reads
+ * an offset as unsigned. */
 static bool is_buffer(const room *r, uint32_t from, int32_t offset, int32_t depth) {
     const uint32_t at = from + (uint32_t)offset;
     const uint32_t size = ((r->tree->block_mask >> depth) + 1) * FIFB_STAGE_BLOCK;
@@ -75,7 +74,7 @@ static bool job_fits(const room *r, uint32_t list, uint32_t at) {
 fifb_status fifb_tree_check(const fifb_tree *tree, uint32_t words, const fifb_tree_shape *shape) {
     const room r = {tree, words, shape};
     /* The buffers also hold the first step's samples back, and no call may pass the input's end. */
-    bool sound = tree->buffers + shape->step <= words && tree->input < words &&
+    bool sound = tree->buffers + shape->step <= words &&
                  is_buffer(&r, 0, (int32_t)tree->input, 0) &&
                  shape->step <= (tree->block_mask + 1) * FIFB_STAGE_BLOCK;
 
