@@ -15,6 +15,7 @@ from fifb.targets.target import ModelTarget
 from tests.support.layouts import C
 from tests.support.programs import run_with_export
 from tests.support.signals import db, noise, preset, tone
+from tests.support.tables import outline
 
 
 @functools.cache
@@ -146,6 +147,21 @@ def test_a_meter_starts_from_its_input_s_offset(rate, offset, correction):
     for name in ("LCpeak", "LZpeak", "LZeq", "LAeq"):
         for first, last in first_and_last(program, samples, name):
             assert first == pytest.approx(last, abs=0.5), name
+
+
+@pytest.mark.parametrize(
+    "shape", [(3, 20, 5000, 12000), (12, 500, 3000, 8000), (1, 31.5, 250, 1000)], ids=str
+)
+@pytest.mark.parametrize("offset", [0.02, -0.9])
+def test_a_tree_that_starts_on_an_offset_reads_no_level_in_its_first_interval(shape, offset):
+    """Its bands have zeros at 0 Hz. Taken for a step, either offset would read over -70 dBFS."""
+    program, rate = MeterProgram(outline(*shape), 0.5), shape[-1]
+    assert program.tree
+    model, samples = Model(program.table), to_q15(np.full(rate // 2, offset))
+    pieces = np.split(samples, [1, 3, 20])  # the first step comes in several calls
+    (frame,) = program.decode(np.concatenate([model.process(piece) for piece in pieces]))
+    for name in ("leq", "fast_max", "LAeq", "LZpeak"):
+        assert frame[name].max() < 10 ** (-110 / 20), name
 
 
 @pytest.mark.parametrize("hertz", [20, 50, 120])
