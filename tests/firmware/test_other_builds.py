@@ -1,4 +1,4 @@
-"""Firmware that is not this tree's default build: a copied port, and the first release's."""
+"""Firmware that is not this tree's default build: a copied port, and the releases'."""
 
 import io
 import shutil
@@ -22,11 +22,10 @@ from fifb.workflows import live
 from fifb.workflows.verify import verify
 from fifb_emulator import toolchain
 from fifb_emulator.image import Image
+from tests.release.releases import RELEASES, each_release
 from tests.support.programs import on_board
 from tests.support.signals import ROOT, noise, preset
-from tests.support.tables import staged_tables
-
-RELEASE = "f9e2c19"
+from tests.support.tables import staged_tables, tree_tables
 
 
 def passes(device, program):
@@ -59,21 +58,38 @@ def test_an_unknown_board_is_refused_with_the_known_ones(cli):
     assert outcome.refused("nucleo_f446re", "uno")
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """An emulated board that runs the first release's firmware."""
+def board_with(release, top):
+    """An emulated board that runs a release's firmware, which is built in the folder `top`."""
     try:
-        command = ["git", "-C", ROOT, "archive", RELEASE, "firmware"]
+        command = ["git", "-C", ROOT, "archive", release.commit, "firmware"]
         archive = subprocess.run(command, check=True, capture_output=True).stdout
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("the release's sources need git and this repository's history")
-    top = tmp_path_factory.mktemp("release")
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         for member in filter(tarfile.TarInfo.isfile, files):
             (top / Path(member.name).name).write_bytes(files.extractfile(member).read())
+    if (top / "memory.ld").exists():  # after 0.1 the linker script has two parts
+        parts = (top / name for name in ("memory.ld", "sections.ld"))
+        (top / "link.ld").write_text("\n".join(part.read_text() for part in parts))
     command = [*firmware.ZIG, *firmware.OPTIONS, "-Wl,-e,reset_handler", "-T", top / "link.ld"]
-    elf = toolchain.compile_once(f"firmware-{RELEASE}.elf", [*command, *top.glob("*.[cS]")])
+    elf = toolchain.compile_once(f"firmware-{release.commit}.elf", [*command, *top.glob("*.[cS]")])
     return on_board(Image.read(elf))[1]
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """The first release's."""
+    return board_with(RELEASES["0.1"], tmp_path_factory.mktemp("release"))
+
+
+@pytest.mark.slow
+@each_release
+def test_older_firmware_asks_to_be_flashed_for_a_tree_meter_and_runs_on(release, tmp_path):
+    device = board_with(release, tmp_path)
+    for table in tree_tables().values():
+        with pytest.raises(DeviceError, match="older than this fifb, so run `fifb flash`"):
+            device.load(table)
+    assert passes(device, BandsProgram(preset("thesis-16")))
 
 
 @pytest.mark.parametrize("kernel", Kernel)

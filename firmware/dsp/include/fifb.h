@@ -29,7 +29,7 @@ extern "C" {
 
 typedef enum {
     FIFB_OK = 0,
-    FIFB_BAD_FORMAT = 1, /* not a table, or one of another format version */
+    FIFB_BAD_FORMAT = 1, /* not a table, or one that this library lacks: export it again */
     FIFB_BAD_SHAPE = 2,  /* a count or an index does not fit the table */
     FIFB_BAD_RANGE = 3   /* a coefficient is large enough to wrap an accumulator */
 } fifb_status;
