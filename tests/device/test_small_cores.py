@@ -1,4 +1,4 @@
-"""The C twins on a Cortex-M0+, a Cortex-M3 and an RV32IMC core, under Unicorn."""
+"""Exports on a Cortex-M0+, a Cortex-M3 and an RV32IMC core, under Unicorn."""
 
 import functools
 import itertools
@@ -24,8 +24,8 @@ load = functools.cache(programs.load)
 each_core = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 
 EXPORTED = {M0_PLUS: list(programs.EXPORTS), M3: ["piano", "meter"], RV32: ["piano", "meter"]}
-# The meter's instructions a sample. These only catch a gross slip.
-METER_CEILINGS = {M0_PLUS: 2050, M3: 540, RV32: 700}
+# The meter's instructions a sample, by GCC, with 3% to spare for another version.
+METER_CEILINGS = {M0_PLUS: 668, M3: 196, RV32: 276}
 # The piano's instructions and modelled cycles a sample. GCC's have 5% to spare for another
 # version, and those of the packaged clang, whose version is fixed, have 1%.
 PIANO_CEILINGS = {

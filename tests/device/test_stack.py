@@ -83,7 +83,7 @@ def test_every_program_keeps_to_its_header_s_stack_and_to_zephyr_s(exported, kin
     # Zig would turn -Og into -O0, so that level goes straight to its clang.
     options = ["-Xclang", level] if (compiler, level) == ("clang", "-Og") else [level]
     image = build(kind, sorted(folder.glob("*.[chS]")), options, compiler)
-    assert Machine(kind, image).call("fifb_uses_assembly") == (kind is M4)
+    assert Machine(kind, image).call("fifb_uses_assembly") == kind.is_arm
     deepest = 0
     for name, program in loaded.items():
         allowed = defines(folder / f"{name}_bank.h")[f"{name.upper()}_STACK_BYTES"]

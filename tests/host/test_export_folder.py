@@ -29,7 +29,7 @@ def contents(folder):
 
 
 def kernels_in(folder):
-    return {path.stem.removeprefix("fifb_") for path in Path(folder).glob("*.S")}
+    return {path.stem.split("_")[1] for path in Path(folder).glob("*.S")}
 
 
 def refusal(folder, kind):

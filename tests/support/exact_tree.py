@@ -88,7 +88,7 @@ class Band(Job):
         self.past = [(0, 0)] * 3
 
     def take(self, x):
-        (w1, w2), (_, v2), (_, y2) = self.past
+        w1, w2 = self.past[0]
         g0, g1 = halves(self.words[C.SECTIONS_GAINS])
         fed = [
             sum(map(times, past, halves(pair)))
@@ -96,8 +96,10 @@ class Band(Job):
         ]
         w = x + 4 * fed[0]
         if self.form == C.LIST_CENTRAL:
-            v = (w >> C.CENTRAL_SECOND_SHIFT) - v2 + fed[1]
-            y = (v >> C.CENTRAL_THIRD_SHIFT) - y2 + fed[2]
+            (v1, v2), (y1, y2) = self.past[1:]
+            (a1, a2), (b1, b2) = map(halves, self.words[C.SECTIONS_FEEDBACK + 1 :][:2])
+            v = (w >> C.CENTRAL_SECOND_SHIFT) + times(v1, a1) - times(v2, a2 + 2**16)
+            y = (v >> C.CENTRAL_THIRD_SHIFT) + times(y1, b1) - times(y2, b2 + 2**16)
         elif self.form == C.LIST_SCALED:
             v = 4 * (times(w, g0) + fed[1])
             y = 4 * (times(v, g1) + fed[2])
@@ -105,7 +107,7 @@ class Band(Job):
             v = 4 * (times(w + w1, g0) + times(w2, g1) + fed[1])
             y = v // 4 + 4 * fed[2]
         self.past = [(fits(new), old[0]) for new, old in zip((w, v, y), self.past, strict=True)]
-        return y
+        return y if self.form == C.LIST_SCALED else fits(y, 30)
 
     def run(self, blocks, sums):
         squares = sum(self.take(x) ** 2 for x in blocks[self.input])

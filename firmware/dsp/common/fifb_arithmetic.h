@@ -89,6 +89,19 @@ FIFB_INLINE uint32_t fifb_minus_word(uint32_t value, int32_t word) {
     return fifb_subtract_word(0, fifb_factor_of((int32_t)value), fifb_factor_of(word));
 }
 
+/* value * factor / 2^16, rounded down. */
+FIFB_INLINE uint32_t fifb_times_unsigned(uint32_t value, uint16_t factor) {
+#if FIFB_SHORT_MULTIPLY
+    return fifb_shifted(value, 16) * factor + ((value & 0xFFFF) * factor >> 16);
+#else
+    return (uint32_t)((int64_t)(int32_t)value * ((uint32_t)factor << 16) >> 32);
+#endif
+}
+
+FIFB_INLINE uint64_t fifb_add_square(uint64_t sum, uint32_t value) {
+    return sum + fifb_square(value);
+}
+
 /* SMLAL, with `sum` as the high word and the carry as the low one. */
 FIFB_INLINE uint32_t fifb_add_carried(uint32_t sum, int32_t a, int32_t b, uint32_t *carry) {
 #if FIFB_SHORT_MULTIPLY /* Thumb-1 has too few registers for sums of 64 bits */

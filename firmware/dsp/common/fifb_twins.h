@@ -3,8 +3,12 @@
  * are weak symbols: the linker takes the assembly if it was built, and the twins if the assembler
  * was not run or was not told the processor. fifb_uses_assembly() says which it took.
  *
+ * The meter's busiest kernels also have assembly for Cortex-M cores with no DSP instructions:
+ * NAME_v6m.S for the M0, M0+ and M23, and NAME_v7m.S for the M3 and the rest.
+ *
  *   FIFB_PORTABLE  Define it to get the twins on a processor that could run the assembly.
- *   FIFB_NO_TWINS  Define it to make missing assembly a link error on such a processor. */
+ *   FIFB_NO_TWINS  Define it to make missing assembly a link error on a processor with DSP
+ *                  instructions. */
 #ifndef FIFB_TWINS_H
 #define FIFB_TWINS_H
 
@@ -18,11 +22,23 @@
 #define FIFB_IMPLIED_CORTEX_M4 0
 #endif
 
-#if ((defined(__ARM_FEATURE_DSP) && defined(__thumb2__)) || FIFB_IMPLIED_CORTEX_M4) &&             \
-    defined(__ELF__) && !defined(__ARM_BIG_ENDIAN) && !defined(FIFB_PORTABLE)
+#if defined(__ELF__) && !defined(__ARM_BIG_ENDIAN) && !defined(FIFB_PORTABLE)
+#if (defined(__ARM_FEATURE_DSP) && defined(__thumb2__)) || FIFB_IMPLIED_CORTEX_M4
 #define FIFB_ASSEMBLY 1
-#else
+#elif defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M' && defined(__thumb2__)
+#define FIFB_ASSEMBLY_V7M 1
+#elif defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M'
+#define FIFB_ASSEMBLY_V6M 1
+#endif
+#endif
+#ifndef FIFB_ASSEMBLY
 #define FIFB_ASSEMBLY 0
+#endif
+#ifndef FIFB_ASSEMBLY_V7M
+#define FIFB_ASSEMBLY_V7M 0
+#endif
+#ifndef FIFB_ASSEMBLY_V6M
+#define FIFB_ASSEMBLY_V6M 0
 #endif
 
 #if FIFB_ASSEMBLY && defined(FIFB_NO_TWINS)
@@ -32,7 +48,7 @@
 #endif
 
 /* Begins the definition of each function that the assembly defines too. */
-#if defined(__ARM_FEATURE_DSP) && defined(__ELF__) && defined(__GNUC__)
+#if defined(__arm__) && defined(__ELF__) && defined(__GNUC__)
 #define FIFB_TWIN __attribute__((weak))
 #else
 #define FIFB_TWIN

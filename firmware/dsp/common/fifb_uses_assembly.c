@@ -4,7 +4,7 @@
 #include "fifb.h"
 #include "fifb_twins.h"
 
-#if FIFB_ASSEMBLY && defined(__GNUC__)
+#if (FIFB_ASSEMBLY || FIFB_ASSEMBLY_V7M || FIFB_ASSEMBLY_V6M) && defined(__GNUC__)
 /* fifb_macros.h puts it in every assembly kernel. A weak reference takes nothing out of a static
  * library, so its address is NULL unless a kernel was linked for its own sake. */
 extern const uint8_t fifb_assembly_marker __attribute__((weak));

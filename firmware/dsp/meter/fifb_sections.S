@@ -11,8 +11,11 @@
  *   scaled      4 g0 w                    4 g1 v   14.3
  *   with zeros  4 (g0 (w + w') + g1 w'')  v/4      15.3
  *
- * A central band lies near a quarter of its node's rate, where a1 and 1 + a2 are small. Those two are
- * its later sections' pairs, so they need no shift up and can take a shift down for nothing.
+ * A central band lies near a quarter of its node's rate, where a1 and -1 - a2 are small. Those two
+ * are its later sections' pairs, so they need no shift up and can take a shift down for nothing. Read
+ * as unsigned, the second is -a2, whose product is subtracted.
+ *
+ * Only a scaled band's y may reach 0.98 * 2^29, which lets fifb_v6m.h square the others quickly.
  *
  * r0: the sample; r1: the samples; r2: the gains, or a second sample; r3 to r5: the pairs; r6 to r11:
  * the memory, in which each output replaces the one before last; r12, lr: the sum. */
@@ -28,11 +31,11 @@
 
 .macro central x, w1, w2, v1, v2, y1, y2
     first   \x, \w1, \w2
-    rsb     \x, \v2, \w2, asr #FIFB_CENTRAL_SECOND_SHIFT
-    smlawt  \v2, \v2, r4, \x
+    smlawt  \x, \v2, r4, \v2
+    rsb     \v2, \x, \w2, asr #FIFB_CENTRAL_SECOND_SHIFT
     smlawb  \v2, \v1, r4, \v2
-    rsb     \x, \y2, \v2, asr #FIFB_CENTRAL_THIRD_SHIFT
-    smlawt  \y2, \y2, r5, \x
+    smlawt  \x, \y2, r5, \y2
+    rsb     \y2, \x, \v2, asr #FIFB_CENTRAL_THIRD_SHIFT
     smlawb  \y2, \y1, r5, \y2
     smlal   r12, lr, \y2, \y2
 .endm

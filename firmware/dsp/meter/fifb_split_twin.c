@@ -1,5 +1,5 @@
 /* The portable twin of fifb_split.S, which gives the formulas and number formats. */
-#include "fifb_passes.h"
+#include "fifb_in_turn.h"
 #include "fifb_tree.h"
 
 #if FIFB_TWINS
@@ -32,8 +32,7 @@ FIFB_INLINE void run_branch(branch_kind kind, uint32_t *memory, int32_t pair, fi
                 low[n] = fifb_shifted(z, 1) + earlier;
             }
             last = x;
-            FIFB_PIN(y);
-            FIFB_PIN(z);
+            fifb_finished(z);
         }
         low += kind == SHARPEN ? FIFB_STAGE_BLOCK : FIFB_STAGE_BLOCK / 2;
         high += kind == LATER ? FIFB_STAGE_BLOCK / 2 : 0;

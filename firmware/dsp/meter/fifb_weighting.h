@@ -7,8 +7,17 @@
 
 #define FIFB_WEIGHTING_SHIFT 5 /* takes a Q31 sample down to the filters' scale */
 
+#define FIFB_OVERLOAD_NEAR_BITS 10 /* the overload margin is at most 2 to the minus this */
+
 /* Each pass loads all of its words into registers at once. */
-#define FIFB_FILTER_PAIRS 9 /* the position of the second's */
+#define FIFB_FILTER_CARRY 2
+#define FIFB_FILTER_Z_PEAK 6
+#define FIFB_FILTER_Z_SUM 7
+#define FIFB_FILTER_PAIRS 9 /* the first of the second's */
+#define FIFB_FILTER_MEMORY 12
+#define FIFB_FILTER_C_PEAK 16
+#define FIFB_FILTER_C_SUM 17
+#define FIFB_FILTER_A_SUM 19
 #define FIFB_FILTER_WORDS 21
 
 #ifndef __ASSEMBLER__
@@ -31,7 +40,14 @@ typedef struct {
     int32_t a_sum[2];
 } fifb_weighting_filter;
 
+FIFB_MEMBER_AT(fifb_weighting_filter, carry, FIFB_FILTER_CARRY);
+FIFB_MEMBER_AT(fifb_weighting_filter, z_peak, FIFB_FILTER_Z_PEAK);
+FIFB_MEMBER_AT(fifb_weighting_filter, z_sum, FIFB_FILTER_Z_SUM);
 FIFB_MEMBER_AT(fifb_weighting_filter, pairs, FIFB_FILTER_PAIRS);
+FIFB_MEMBER_AT(fifb_weighting_filter, memory, FIFB_FILTER_MEMORY);
+FIFB_MEMBER_AT(fifb_weighting_filter, c_peak, FIFB_FILTER_C_PEAK);
+FIFB_MEMBER_AT(fifb_weighting_filter, c_sum, FIFB_FILTER_C_SUM);
+FIFB_MEMBER_AT(fifb_weighting_filter, a_sum, FIFB_FILTER_A_SUM);
 FIFB_SIZE_IS(fifb_weighting_filter, FIFB_FILTER_WORDS);
 
 /* The first pass, over `count` >= 1 samples in Q15 or Q31. `output` may be the Q31 samples' own

@@ -14,6 +14,7 @@ from ..fixed import library
 
 _COMMENT = re.compile(r"/\*.*?\*/|//[^\n]*", re.DOTALL)
 _INCLUDE = re.compile(r'^#include "(.+)"', re.MULTILINE)
+_ASSEMBLY = (".S", "_v6m.S", "_v7m.S")
 _SYMBOL = re.compile(r"\bfifb_\w+")
 _EXTERNAL = r"^(?!static|typedef)\w[\w *]*?\s\**(fifb_\w+)"
 _PROTOTYPE = re.compile(_EXTERNAL + r"\([^;{]*\);", re.MULTILINE)
@@ -87,5 +88,5 @@ def needed_library(headers: Iterable[str], kernels: Iterable[int]) -> dict[str, 
             used = _SYMBOL.findall(_PROTOTYPE.sub("", _INCLUDE.sub("", code[file])))
             waiting += [homes[name] for name in used if name in homes]
             waiting += _INCLUDE.findall(code[file])
-            waiting += {file.replace("_twin.c", ".S")} & code.keys()
+            waiting += {file.replace("_twin.c", end) for end in _ASSEMBLY} & code.keys()
     return {file: whole_library()[file] for file in sorted(needed)}

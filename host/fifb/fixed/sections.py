@@ -30,6 +30,7 @@ CYCLES = {Form.CENTRAL: 11.8, Form.SCALED: 14.3, Form.WITH_ZEROS: 15.3}
 _MARGIN = 1.15  # on a bound, for the earlier splits' phase and for how the samples fall
 _LAST_SPLITS = 3  # those before them hardly touch what these let through
 _NEPERS = 9.0  # of decay, over which an impulse response is summed
+_SQUARED_QUICKLY = 0.98 * 2**29  # the bound on an output, but for the scaled form's
 _GAIN_STEP = 32  # so that the last tap times the gain is a whole number
 _QUIET = 10 ** (-146 / 20)  # a band whose round-off is under this takes the quickest form
 _SPLIT_NOISE = 0.25  # in steps squared, for each of a half-band's coefficients
@@ -96,13 +97,15 @@ class BandCoder:
         The squares of so many `samples` are summed, and the output's scale stays under `ceiling`.
         """
         most = min(self._most_output(samples), ceiling)
-        central = self._central_code(scale, most)
+        modest = min(most, _SQUARED_QUICKLY / self.largest)
+        central = self._central_code(scale, modest)
         if central and central.noise <= _QUIET:
             return central
         # The first section's output cannot be scaled down, so the broadest is the likeliest to fit.
         orders = [[int(each) for each in self._broad_first[[0, 2, 1]]]]
         if self.band.last_tap is not None:  # and here the order matters to the round-off
             orders = [list(each) for each in itertools.permutations(range(3))]
+            most = modest
         codes = [code for order in orders for code in self._scaled_codes(order, scale, most)]
         return min([*codes, *filter(None, [central])], key=lambda code: code.noise, default=None)
 
@@ -153,7 +156,7 @@ class BandCoder:
         """`steps` are the factors into the second section and into the third."""
         band, feedback = self.band, self.band.feedback[order] / 4
         if form is Form.CENTRAL:
-            feedback[1:] = 4 * feedback[1:] + [0, 1]
+            feedback[1:] = feedback[1:] * [4, -4] - [0, 1]
         full_scale = scale * abs(math.prod(steps)) / band.gain
 
         # The products of each section round down, which gives noise and an offset.
@@ -161,12 +164,13 @@ class BandCoder:
         tails = [self._tail(*sorted(order[start:])) for start in range(3)]
         sizes = [4, 1, 1] if form is Form.CENTRAL else [4, 4, 4]
         products = [2, 4, 2] if form is Form.WITH_ZEROS else [2, 3, 3]
+        subtracted = [0, 1, 1] if form is Form.CENTRAL else [0, 0, 0]
         power, offset = self._arriving_noise * onward[0] ** 2 * tails[0][0], 0.0
-        for factor, (mean_power, at_zero), size, count in zip(
-            onward, tails, sizes, products, strict=True
+        for factor, (mean_power, at_zero), size, count, less in zip(
+            onward, tails, sizes, products, subtracted, strict=True
         ):
             power += (size * factor) ** 2 * count / 12 * mean_power
-            offset += size * factor * count / 2 * at_zero
+            offset += size * factor * (count / 2 - less) * at_zero
         noise = math.sqrt(2 * (power + offset**2)) / full_scale
         words = table.pairs(np.rint(feedback * 2**16))[:, 0]
         return SectionCode(form, words, int(table.pairs(np.array(gains))[0]), full_scale, noise)

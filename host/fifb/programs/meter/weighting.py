@@ -19,6 +19,7 @@ Z_CORNER_HZ = 2.0
 
 _HIGHEST_HZ = 20000.0
 _TRUE_DB = 0.5
+_SHORT_RATE_ERROR = 0.003  # 0.04 dB at 10 Hz. A rate of 16 bits is quicker on a Cortex-M0
 _LARGEST_A = 3.9  # times full scale
 _LONGEST_IMPULSE = 1 << 15
 
@@ -116,7 +117,8 @@ def weighting_filter(sample_rate: float, z_corner_hz: float) -> WeightingFilter:
     scale = [start[0], 1, 1, 1, *start[4:]]
     found = optimize.least_squares(misses, start, bounds=bounds, x_scale=scale, ftol=1e-4).x
 
-    c_word = round(found[0] * 2**32)
+    c_word, short = round(found[0] * 2**32), round(found[0] * 2**16) * 2**16
+    c_word = short if abs(short - c_word) <= _SHORT_RATE_ERROR * c_word else c_word
     values = _values(found[1:])
     values[:2] *= _room(_sections(z_word / 2**32, c_word / 2**32, values))
     pairs, values = pack_pairs(values)

@@ -19,6 +19,6 @@ def build_exports(
     kind: Kind, folder: Path, compiler: str = "GCC", *options: str, root: str | None = None
 ) -> Image:
     """All that `folder` holds but the example's `main`, or only what the symbol `root` needs."""
-    files = sorted(file for file in folder.glob("*.[ch]") if file.name != "example.c")
+    files = sorted(file for file in folder.glob("*.[chS]") if file.name != "example.c")
     flags = [*toolchain.WARNINGS, "-Wconversion", *options]
     return kinds.build(kind, [*files, *c_library(compiler)], flags, compiler, root)
