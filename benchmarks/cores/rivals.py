@@ -17,12 +17,14 @@ from fifb_emulator.small.machine import Machine
 from ..common import RATE, noise
 from ..keys import fixed_peers
 from ..peers.fixed.bands import FixedBands
-from ..peers.fixed.whole import FixedWholeMeter
+from ..peers.fixed.whole import FixedWholeMeter, ShapedWholeMeter
 from ..peers.running import Peer
 from .counting import SAMPLES, build, write_exports
 from .programs import INTERVAL_S, load
 
-BANDS_ALONE, WHOLE_METER = "Fixed-point C, bands alone", "Fixed-point C, whole meter"
+SAME_SHAPE = "Fixed-point C, whole meter, with the same shape"
+WHOLE_METER = "Fixed-point C, whole meter, mask only"
+BANDS_ALONE = "Fixed-point C, bands alone, mask only"
 
 _COMPILERS = ("GCC", "clang")
 _NOISE = noise(1)[:SAMPLES]
@@ -49,7 +51,8 @@ def key_peers() -> dict[str, Peer]:
 def meter_peers() -> dict[str, Peer]:
     mask = iec_mask(3, 1)
     settings = bands_between(20, 20000, RATE, mask), RATE, mask, INTERVAL_S
-    return {WHOLE_METER: Peer(FixedWholeMeter(*settings)), BANDS_ALONE: Peer(FixedBands(*settings))}
+    designs = {SAME_SHAPE: ShapedWholeMeter, WHOLE_METER: FixedWholeMeter, BANDS_ALONE: FixedBands}
+    return {name: Peer(design(*settings)) for name, design in designs.items()}
 
 
 def peer_machine(peer: Peer, kind: Kind, compiler: str) -> Machine:
@@ -80,6 +83,6 @@ def count_own(name: str, kind: Kind) -> Count:
 
 
 def meter_leads(kind: Kind) -> bool:
-    """Whether fifb's meter takes fewer instructions than the peer that does the same work."""
-    theirs = count_peer(meter_peers()[WHOLE_METER], kind)
+    """Whether fifb's meter takes fewer instructions than the peer whose bands are as true."""
+    theirs = count_peer(meter_peers()[SAME_SHAPE], kind)
     return count_own("meter", kind).instructions < theirs.instructions

@@ -9,9 +9,9 @@ from benchmarks import keys, meter
 from benchmarks.common import RATE, noise, tone
 from benchmarks.contenders import rival
 from benchmarks.peers.fixed import keys as fixed_keys
-from benchmarks.peers.fixed.bands import FixedBands
+from benchmarks.peers.fixed.bands import FixedBands, shape_error_db
 from benchmarks.peers.fixed.keys import FixedKeys, NulledKeys
-from benchmarks.peers.fixed.whole import FixedWholeMeter
+from benchmarks.peers.fixed.whole import FixedWholeMeter, ShapedWholeMeter
 from benchmarks.peers.keys import SEMITONE
 from benchmarks.peers.running import Peer
 from fifb.core.choices import Weighting
@@ -137,3 +137,13 @@ def test_the_broadband_levels_take_full_scale_and_take_off_an_offset():
             assert value == pytest.approx(8 * quiet[name], rel=0.001), name
     found = broadband(0.03 + tone(1000, 2.048, 1e-4))
     assert db([found["LAeq"], found["LCeq"], found["LZeq"]]) == pytest.approx(-80, abs=0.1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("design", "true"), [(FixedBands, False), (ShapedWholeMeter, True)])
+def test_only_the_peer_with_fifb_s_shape_reads_a_click_the_same_wherever_it_falls(design, true):
+    peer = thirds(0.512, design).design
+    clicks = [peer.exact(np.eye(1, peer.hop, 1000 + n)[0])[0, :, 0] for n in range(16)]
+    assert (np.ptp(20 * np.log10(clicks), axis=0).max() < 0.1) == true
+    errors = [shape_error_db(b, c / RATE, THIRDS) for b, c in zip(peer.bands, CENTERS, strict=True)]
+    assert (max(errors) <= 0.5) == true

@@ -19,6 +19,7 @@ CEILINGS = {
     "Fixed-point C, nulls at ±1 and ±2": (75, 222, 86, 93),
     rivals.BANDS_ALONE: (141, 498, 155, 198),
     rivals.WHOLE_METER: (192, 623, 202, 260),
+    rivals.SAME_SHAPE: (203, 681, 218, 281),
 }
 """Cycles on the STM32F446, and then instructions on each of KINDS: about 3% over what they take."""
 
@@ -54,7 +55,6 @@ def test_a_peer_gives_the_same_bits_on_every_core(name, compiler):
 
 
 @EACH_KIND
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the peer takes fewer")
 def test_the_meter_takes_fewer_instructions_than_its_peer(kind):
     need(kind.gcc[0])
     assert rivals.meter_leads(kind)

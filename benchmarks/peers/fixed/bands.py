@@ -9,7 +9,9 @@ from scipy import optimize, signal
 from fifb.core.arrays import Reals, decibels
 from fifb.core.choices import Weighting
 from fifb.core.masks import Mask
+from fifb.core.sections import butterworth_power
 from fifb.core.weightings import weighting_db
+from fifb.design.section_fit import SHAPE_FLOOR
 
 from .. import halfband
 from ..bands import LEAST_MARGIN_DB, Band, Bands, butterworth, margins_db
@@ -46,7 +48,7 @@ def _fitted(center: float, mask: Mask, stage: int) -> Band:
     """The poles that come nearest to the analogue Butterworth shape while they hold the mask."""
     ratios = mask.edge ** np.linspace(-2, 2, 17)
     ratios = ratios[ratios * center < 0.5]
-    shape_db = -10 * np.log10(1 + ((ratios - 1 / ratios) / (mask.edge - 1 / mask.edge)) ** 6)
+    shape_db = 10 * np.log10(butterworth_power(ratios, mask))
     decimators_db = decibels(halfband.response(ratios * center, stage))
 
     def band_of(denominators: Reals, gain_db: float) -> Band:
@@ -70,12 +72,21 @@ def _fitted(center: float, mask: Mask, stage: int) -> Band:
     return band_of(words.rounded(denominators(found)), found[6])
 
 
+def shape_error_db(band: Band, center: float, mask: Mask) -> float:
+    """From the Butterworth shape, over all tones and their aliases, as fifb judges its own."""
+    tones = np.geomspace(center / 4, min(4 * center, 0.45), 1000)
+    power = 10 ** (band.own_db(tones) / 10) * abs(halfband.response(tones, band.stage)) ** 2
+    wanted = butterworth_power(tones / center, mask)
+    return float(10 * abs(np.log10((power + SHAPE_FLOOR) / (wanted + SHAPE_FLOOR))).max())
+
+
 @functools.cache
-def _cheapest(center: float, mask: Mask, lowest_stage: int) -> Band:
+def cheapest(center: float, mask: Mask, lowest_stage: int, most_error_db: float = np.inf) -> Band:
     for stage in range(lowest_stage, -1, -1):
         if center * mask.edge * 2**stage < _HIGHEST_EDGE:
             band = _fitted(center, mask, stage)
-            if margins_db(band, center, mask).min() >= LEAST_MARGIN_DB:
+            shaped = stage == 0 or shape_error_db(band, center, mask) <= most_error_db
+            if shaped and margins_db(band, center, mask).min() >= LEAST_MARGIN_DB:
                 return band
     raise ValueError(f"three sections do not meet the mask at {center:.3g} of the sample rate")
 
@@ -101,7 +112,7 @@ class FixedBands(Bands):
     """For third-octaves, or bands near that width. No input can make a band overflow."""
 
     fixed_point: ClassVar = True
-    cheapest = staticmethod(_cheapest)
+    cheapest = staticmethod(cheapest)
 
     def sources(self) -> tuple[list[str], list[str]]:
         pairs = [f"fixed/{name}.{end}" for name in ("squares", "levels", "bands") for end in "hc"]

@@ -1,5 +1,7 @@
 """The fixed-point meter peer with all that fifb's meter gives. c/fixed/broadband.c adds it."""
 
+import functools
+
 import numpy as np
 
 from fifb.core.arrays import Reals
@@ -7,7 +9,7 @@ from fifb.core.arrays import Reals
 from ..weightings import STEP, time_rates, weightings
 from ..whole import WholeMeter
 from . import words
-from .bands import FULL_SCALE, SQUARE_SHIFT, FixedBands, leq_factor
+from .bands import FULL_SCALE, SQUARE_SHIFT, FixedBands, cheapest, leq_factor
 
 _OFFSET_BITS = 6  # of fraction, in a move of Z's offset
 _BROADBAND = np.dtype(
@@ -47,3 +49,12 @@ class FixedWholeMeter(FixedBands, WholeMeter):
 
     def broadband(self, frames: Reals) -> dict[str, Reals]:
         return super().broadband(frames / FULL_SCALE) | {"overload": frames[:, -1]}
+
+
+class ShapedWholeMeter(FixedWholeMeter):
+    """The same code, with each band at the lowest rate at which it also has fifb's shape.
+
+    Held only to the mask, three bands lie so near half of their rate that their skirts alias.
+    """
+
+    cheapest = staticmethod(functools.partial(cheapest, most_error_db=0.5))
