@@ -94,6 +94,10 @@ class SectionBand:
         poles = np.prod(1 - delay[..., None] * (a1 + a2 * delay[..., None]), axis=-1)
         return np.asarray(self.gain * np.polyval(self.numerator[::-1], delay) / poles)
 
+    def response(self, omega: Reals) -> Complexes:
+        """From the input, at angles in radians for each input sample."""
+        return route_response(self.route, omega) * self.own_response(self.factor * omega)
+
 
 @dataclass(frozen=True, eq=False)
 class Tree:
@@ -102,6 +106,15 @@ class Tree:
     sample_rate: float
     mask: Mask
     bands: tuple[SectionBand, ...]
+
+    @property
+    def band_centers(self) -> Reals:
+        return np.array([band.center for band in self.bands])
+
+    @property
+    def sections(self) -> int:
+        """How many all the bands have."""
+        return sum(len(band.feedback) for band in self.bands)
 
     def response(self, hertz: Reals) -> Complexes:
         """Frequencies × bands. A tone gives a band one tone, so this covers the aliases too."""
@@ -117,7 +130,7 @@ class Tree:
         for band in self.bands:
             ratios = self.mask.edge ** np.linspace(-2, 2, 81)
             omega = np.minimum(2 * np.pi * band.center * ratios / self.sample_rate, 3.14)
-            response = route_response(band.route, omega) * band.own_response(band.factor * omega)
+            response = band.response(omega)
             lags = -np.angle(response[1:] * response[:-1].conj())
             powers = abs(response[1:] * response[:-1])
             delays.append(lags @ powers / (np.diff(omega) @ powers))

@@ -1,5 +1,6 @@
 """Fits one band's three sections to the Butterworth shape, on a given node and with its aliases."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -19,7 +20,8 @@ SHAPE_FLOOR = 0.01
 
 _DB = 10 / np.log(10)
 _HIGHEST_SHAPED = 0.45  # of the input's rate: towards fs/2 no digital filter has an analogue slope
-_SKIRT_ROOM_DB = 0.7
+_SKIRT_DB, _SKIRT_ROOM_DB = 10.0, 0.7  # a skirt is where the mask asks for more than the first
+_READING = 4.0  # the shortest that must meet the mask, over the band's width
 _LARGEST_REAL_POLE = 0.95
 _CENTER_WEIGHT, _NYQUIST_WEIGHT, _SKIRT_WEIGHT = 30.0, 0.1, 5.0
 _EVENNESS = 20.0  # how much more a large error counts, so that the fit is nearly minimax
@@ -30,7 +32,7 @@ class Quality:
     """The worst over all tones, in dB."""
 
     margin: float
-    """To the mask's nearer limit."""
+    """To the mask's nearer limit, with a skirt's tones at the top of their beat."""
     shape: float
     """From the Butterworth shape."""
     click: float
@@ -50,6 +52,8 @@ class Tones:
     power: Reals
     """The route's power gain."""
     shaped: np.ndarray
+    least: Reals
+    """The attenuation in dB that keeps a short reading of each tone within the mask."""
 
     @classmethod
     def of(cls, center: float, route: Route, sample_rate: float, mask: Mask) -> Self:
@@ -68,20 +72,35 @@ class Tones:
         if is_low(route):
             gains = gains * abs(route_response((), omega[place])) ** 2
         hertz = angles * sample_rate / (2 * np.pi)
-        return cls(mask, omega, place, hertz / center, gains, hertz < _HIGHEST_SHAPED * sample_rate)
+        width = center * (mask.edge - 1 / mask.edge) * 2 ** len(route) / sample_rate
+        least = mask.limits(hertz / center)[0]
+        # Beside the input's own fs/2 the beat is in the samples, and a band is right to show it.
+        beating = (least > _SKIRT_DB) & (np.pi - angles > np.pi / 2 ** (len(route) + 1))
+        least += beating * _beat_db(omega, _READING / width)[place]
+        shaped = hertz < _HIGHEST_SHAPED * sample_rate
+        return cls(mask, omega, place, hertz / center, gains, shaped, least)
 
     def quality(self, band: SectionBand) -> Quality:
         powers = self.power * abs(band.own_response(self.omega))[self.place] ** 2 + 1e-30
-        loss, (least, most) = -_DB * np.log(powers), self.mask.limits(self.ratios)
+        loss, most = -_DB * np.log(powers), self.mask.limits(self.ratios)[1]
         shapes = (powers + SHAPE_FLOOR) / (butterworth_power(self.ratios, self.mask) + SHAPE_FLOOR)
         # Tones that meet add in amplitude if a click happens to put them in phase.
         together = np.bincount(self.place, np.sqrt(powers), self.omega.size) ** 2
         apart = np.bincount(self.place, powers, self.omega.size)
         return Quality(
-            float(np.minimum(loss - least, most - loss).min()),
+            float(np.minimum(loss - self.least, most - loss).min()),
             float(_DB * abs(np.log(shapes[self.shaped])).max(initial=0)),
-            _DB * np.log(np.trapezoid(together, self.omega) / np.trapezoid(apart, self.omega)),
+            _DB * math.log(np.trapezoid(together, self.omega) / np.trapezoid(apart, self.omega)),
         )
+
+
+def _beat_db(omega: Reals, samples: float) -> Reals:
+    """The most by which the mean of so many of a tone's squares can exceed its power.
+
+    The squares beat at twice the tone's distance from 0 Hz or from half the rate. So a tone close
+    to either can read 3 dB high.
+    """
+    return np.asarray(_DB * np.log1p(1 / np.maximum(samples * np.sin(omega), 1)))
 
 
 def analogue_feedback(center: float, node_rate: float, mask: Mask) -> Reals:
@@ -111,8 +130,7 @@ def fit_band(
     """Least squares in dB, with a penalty on skirts that come near the mask."""
     once, twice = (np.cos(n * tones.omega)[tones.place, None] for n in (1, 2))
     wanted = butterworth_power(tones.ratios, tones.mask)
-    least = tones.mask.limits(tones.ratios)[0]
-    ceiling = np.where(least > 10, -(least + _SKIRT_ROOM_DB) / _DB, np.inf)
+    ceiling = np.where(tones.least > _SKIRT_DB, -(tones.least + _SKIRT_ROOM_DB) / _DB, np.inf)
     weights = np.where(tones.shaped, 1 + 2 * wanted, _NYQUIST_WEIGHT)
     weights[middle := abs(tones.ratios - 1).argmin()] = _CENTER_WEIGHT
 
@@ -156,6 +174,5 @@ def fit_band(
         round(values[-1] / TAP_STEP) * TAP_STEP if with_zeros else None,
         1.0,
     )
-    omega = np.array(2 * np.pi * center / sample_rate)
-    at_center = route_response(route, omega) * band.own_response(band.factor * omega)
+    at_center = band.response(np.array(2 * np.pi * center / sample_rate))
     return replace(band, gain=float(1 / abs(at_center)))
