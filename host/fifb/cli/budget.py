@@ -52,7 +52,7 @@ def budget(
     cost: Budget | CoreBudget
     if core is Core.CORTEX_M4:
         cost, where = on_device(program, target, clock)
-        verdict, lines = _VERDICTS[cost.fits], _explain(cost)
+        verdict, lines = _VERDICTS[cost.fits], _explain(cost, program.parts)
     else:
         cost = on_core(program, core, target, clock)
         where, verdict, lines = f"an emulated {cost.name}", _core_verdict(cost), _explain_core(cost)
@@ -134,13 +134,13 @@ def _explain_instructions(cost: "CoreBudget") -> Iterator[str]:
         )
 
 
-def _explain(cost: "Budget") -> Iterator[str]:
+def _explain(cost: "Budget", parts: str) -> Iterator[str]:
     from ..targets.budget import CALL_SAMPLES
 
     kind = "modelled" if cost.modelled else "measured"
     yield f"  It takes {cost.total:.1f} {kind} cycles a sample (N·L + S):"
     yield (
-        f"    {cost.resonators} resonators (N) at {cost.per_resonator:.2f} each (L), and "
+        f"    {cost.resonators} {parts} (N) at {cost.per_resonator:.2f} each (L), and "
         f"{cost.rest:.1f} for all the rest (S)."
     )
     yield (

@@ -1,15 +1,16 @@
 """`fifb inspect`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ..core.choices import (
-    HOP,
-)
+from ..core.choices import HOP, Choice
+from ..core.errors import InputError
 from . import console
 from .design import stage_table, summary
+from .inspect_tree import show_tree
 from .options import (
     BankName,
     Hop,
@@ -21,6 +22,8 @@ from .options import (
 if TYPE_CHECKING:
     from ..analysis.inspection import Inspection
 
+_BITS = 16
+
 
 def inspect(
     bank: BankName,
@@ -31,20 +34,39 @@ def inspect(
             help="The band, from 0, whose zeros and sensitivities to show. By default the middle."
         ),
     ] = None,
-    bits: Annotated[int, Option(help="The word length to round the coefficients to.")] = 16,
+    bits: Annotated[int, Option(help="The word length to round the coefficients to.")] = _BITS,
     at: Annotated[
         list[float] | None, Option(help="A frequency at which to list every band's response.")
     ] = None,
     hop: Hop = HOP,
+    meter: Annotated[
+        bool, Option("--meter", help="Show the filters that a meter made from it runs.")
+    ] = False,
     sample_rate: SampleRate = None,
     as_json: Json = False,
 ) -> None:
     """Analyse a bank's shape, sensitivities, noise and headroom."""
     from ..analysis import inspection
+    from ..core.sections import Tree
     from ..io.banks import load
+    from ..workflows.loading import load_program
 
     console.check_plot(plot)
-    found = inspection.inspect(load(bank, sample_rate), band, bits, hop)
+    program = load_program(bank, sample_rate, Choice(meter=True)) if meter else None
+    filters = program.filters if program else load(bank, sample_rate)
+    if isinstance(filters, Tree):
+        assert program
+        if (band, bits, hop) != (None, _BITS, HOP):
+            raise InputError(
+                "this meter runs second-order sections, and --band, --bits and --hop are only "
+                "for resonators; leave them out"
+            )
+        show_tree(bank, filters, program, at or [], plot, as_json)
+        return
+    found = inspection.inspect(filters, band, bits, hop)
+    if meter and not filters.multirate:
+        reason = "the single-rate kernels: a meter runs this bank as a stage"
+        found = replace(found, kernels={}, omitted=[*found.omitted, reason])
     result = found.as_dict(at or [])
     if plot:
         from ..report.figures import save_figure

@@ -145,6 +145,11 @@ class Program(ABC):
         """Those that really give its bands."""
         return self.bank
 
+    @property
+    def parts(self) -> str:
+        """What its filters are made of, which a budget counts as N."""
+        return "sections" if isinstance(self.filters, Tree) else "resonators"
+
     @abstractmethod
     def reference(self) -> Reference:
         """Returns a new float reference, starting from silence."""

@@ -11,10 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from ..analysis.sections import tone_curves
 from ..core import response
 from ..core.arrays import Reals, decibels
 from ..core.bank import Bank, Stage
 from ..core.notes import band_notes, label_spacing
+from ..core.sections import Tree
 from ..io.files import replacing
 
 _MOST_LABELS = 12
@@ -68,7 +70,7 @@ def _label_notes(axes: Axes, centers: Reals) -> None:
     axes.minorticks_off()
 
 
-def frequency_axis(axes: Axes, bank: Bank) -> None:
+def frequency_axis(axes: Axes, bank: Bank | Tree) -> None:
     """Shows the bands and a little either side."""
     centers, nyquist = bank.band_centers, bank.sample_rate / 2
     if is_logarithmic(centers):
@@ -88,12 +90,16 @@ def plot_frequencies(bank: Bank, stage: Stage | None = None) -> Reals:
     return response.stage_grid(stage or bank.stages[0], density)
 
 
+def _colour_bands(axes: Axes, count: int) -> None:
+    axes.set_prop_cycle(color=colormaps["turbo"](np.linspace(0.04, 0.96, count)))
+
+
 def draw_bands(axes: Axes, bank: Bank, curves: Callable[[Stage, Reals], Reals]) -> float:
     """Draws a curve for each band, and returns the highest value.
 
     `curves` gives those of one stage, as frequencies × bands.
     """
-    axes.set_prop_cycle(color=colormaps["turbo"](np.linspace(0.04, 0.96, len(bank.bands))))
+    _colour_bands(axes, len(bank.bands))
     highest = -np.inf
     for stage in reversed(bank.stages):
         hertz = plot_frequencies(bank, stage)
@@ -136,7 +142,21 @@ def _mark_stages(axes: Axes, bank: Bank) -> None:
     top.tick_params(length=0)
 
 
-def response_figure(bank: Bank) -> Figure:
+def draw_tree_responses(axes: Axes, tree: Tree) -> None:
+    """The axis runs to fs/2, to show the aliases."""
+    _colour_bands(axes, len(tree.bands))
+    for hertz, gains_db in tone_curves(tree):
+        axes.plot(hertz, gains_db, linewidth=0.8)
+    axes.set(xscale="log", xlim=(tree.bands[0].center / tree.mask.edge**4, tree.sample_rate / 2))
+    axes.set(ylim=(-100, 3), ylabel="Gain (dB)", title="Band responses")
+    label_hertz(axes.xaxis)
+    axes.grid(alpha=0.25)
+
+
+def response_figure(filters: Bank | Tree) -> Figure:
     figure, (axes,) = new_figure(height=4)
-    draw_responses(axes, bank)
+    if isinstance(filters, Tree):
+        draw_tree_responses(axes, filters)
+    else:
+        draw_responses(axes, filters)
     return figure

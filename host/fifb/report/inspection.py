@@ -1,5 +1,7 @@
 """The plots of `fifb inspect`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -75,14 +77,23 @@ def _draw_overflow(axes: Axes, found: Inspection) -> None:
     axes.set(ylabel="× full scale", title="L1 overflow bounds")
 
 
-def _draw_mask(whole: Axes, passband: Axes, bank: Bank, mask: Mask) -> None:
-    """All the bands on top of each other."""
+def _draw_bank_in_mask(whole: Axes, passband: Axes, bank: Bank, mask: Mask) -> None:
     curves, reach = [], 1.3 * mask.ratios[-1]
     for stage in bank.stages:
         hertz = figures.plot_frequencies(bank, stage)[1:]
         curves.append((hertz[:, None] / stage.bank.band_centers, stage_tone_gains(stage, hertz)))
         if stage.halfbands:  # as far as the first alias of its lowest band
             reach = max(reach, 1.1 * stage.bank.sample_rate / stage.bank.band_centers[0])
+    draw_mask(whole, passband, mask, curves, reach)
+
+
+def draw_mask(
+    whole: Axes, passband: Axes, mask: Mask, curves: Sequence[tuple[Reals, Reals]], reach: float
+) -> None:
+    """All the bands on top of each other, out to `reach` times their centres.
+
+    A curve has frequencies over the centre, and gains in dB.
+    """
     ratios = np.sort([*mask.corners(), 1 / reach, reach])
     least, most = mask.limits(ratios)
     for axes, span, depth, title in (
@@ -106,7 +117,7 @@ def inspection_figure(found: Inspection) -> Figure:
     bank, name = found.bank, f"{band_names(found.bank)[found.band]} band"
     figure, panels = figures.new_figure(5 if bank.mask else 4, 2, height=3)
     if bank.mask:
-        _draw_mask(panels.pop(0), panels.pop(0), bank, bank.mask)
+        _draw_bank_in_mask(panels.pop(0), panels.pop(0), bank, bank.mask)
     magnitude, plane, phase, delay, sensitivities, word_length, kernels, overflow = panels
     figures.draw_responses(magnitude, bank)
     own = found.stage.bank

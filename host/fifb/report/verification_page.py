@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ..core.arrays import Reals
 from ..core.notes import band_notes
+from ..core.sections import Tree
 from ..io.files import replacing
 from ..targets.budget import Budget
 from . import figures
@@ -51,18 +52,18 @@ def _draw_errors(axes: Axes, verdict: Verdict) -> None:
     figures.frequency_axis(axes, verdict.program.bank)
     top = max(verdict.tolerance_dbfs, verdict.error_dbfs.max()) + 12
     axes.set(
-        ylim=(max(axes.get_ylim()[0] - 5, -150), top),
+        ylim=(max(axes.get_ylim()[0] - 5, -180), top),
         ylabel="dBFS",
         title="Error against the float reference",
     )
     axes.legend(loc="upper left", ncols=3, frameon=False)
 
 
-def _draw_budget(axes: Axes, budget: Budget) -> None:
+def _draw_budget(axes: Axes, budget: Budget, parts: str) -> None:
     left = 0.0
     for label, cycles, colour in (
         (
-            f"resonators: {budget.resonators} × {budget.per_resonator:.2f}",
+            f"{parts}: {budget.resonators} × {budget.per_resonator:.2f}",
             budget.total - budget.rest,
             "C0",
         ),
@@ -92,7 +93,7 @@ def _figures(verdict: Verdict) -> dict[str, Figure]:
     errors, (axes,) = figures.new_figure()
     _draw_errors(axes, verdict)
     made = {
-        "Band responses": figures.response_figure(verdict.program.bank),
+        "Band responses": figures.response_figure(verdict.program.filters),
         "Spectrograms of the target and the float reference": spectrograms,
         "Error in each band": errors,
     }
@@ -102,16 +103,18 @@ def _figures(verdict: Verdict) -> dict[str, Figure]:
         made = {"Sliders and response": sliders_figure([verdict.response], title), **made}
     if verdict.budget:
         made["Cycle budget"], (axes,) = figures.new_figure(height=1.8)
-        _draw_budget(axes, verdict.budget)
+        _draw_budget(axes, verdict.budget, verdict.program.parts)
     return made
 
 
 def write_page(path: Path, verdict: Verdict, bank_name: str, input_name: str) -> None:
     """Writes one HTML file, with its pictures embedded."""
     templates = jinja2.Environment(loader=jinja2.PackageLoader(__package__, "."), autoescape=True)
+    filters = verdict.program.filters
     page = templates.get_template("verification.html").render(
         verdict=verdict,
         bank=verdict.program.bank,
+        part_count=filters.sections if isinstance(filters, Tree) else filters.centers.size,
         bank_name=bank_name,
         input_name=input_name,
         images={
