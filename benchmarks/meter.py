@@ -10,7 +10,7 @@ from fifb.core.arrays import decibels
 from fifb.core.choices import Weighting
 from fifb.core.masks import Mask, iec_mask
 from fifb.design.octaves import bands_between
-from fifb.design.staged_octaves import staged_octave_bank
+from fifb.design.staged_octaves import mask_outline
 from fifb.programs.meter import MeterProgram
 from fifb.workflows.profile import profile
 
@@ -85,7 +85,7 @@ def _quality(mask: Mask, with_interval: Callable[[float], Contender]) -> list[st
 
 def _own(mask: Mask) -> Callable[[float], MeterProgram]:
     """From an interval."""
-    bank = staged_octave_bank(bands_between(20, 20000, RATE, mask), RATE, mask)
+    bank = mask_outline(bands_between(20, 20000, RATE, mask), RATE, mask)
     return lambda seconds: MeterProgram(bank, seconds, Weighting.A)
 
 
@@ -116,7 +116,7 @@ def _rows(mask: Mask) -> Iterator[list[str]]:
 def main() -> None:
     head = ["Bands", "", "Cycles for the bands", "For the whole meter", "Needs an FPU"]
     head += ["Error (dB)", "Mask margin (dB)", "Aliases and far tones (dB)"]
-    print_table("Meters", head, (row for n in (3, 12, 24) for row in _rows(iec_mask(n, 1))))
+    print_table("Meters", head, (row for n in (1, 3, 6, 12, 24) for row in _rows(iec_mask(n, 1))))
     thirds = iec_mask(3, 1)
     contenders = {"fifb": own(_own(thirds)(_SHORT_INTERVAL_S))}
     for name, (bands, _, cmsis, _) in _PEERS.items():

@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from fifb.analysis.compliance import tone_gains
 from fifb.core import masks
 from fifb.core.arrays import Reals, decibels
 from fifb.core.choices import Reading
@@ -30,25 +29,28 @@ def _butterworth(center: float, rate: float, order: int) -> Reals:
     return sections
 
 
-def _levels_row(path: Path) -> list[object]:
+def _levels_row(path: Path, sections: int) -> list[object]:
     """Where the two differ, their filters' shapes on the spectrum should say by how much."""
     from pyoctaveband import octavefilter
 
     sound = open_signal(path, Reading())
     samples, rate = np.concatenate(list(sound.blocks()))[:, 0], sound.sample_rate
-    bank = meter(rate).bank
-    centers = bank.band_centers
-    ours = Analysis(bank).measure(ModelTarget(), scan(sound)).bands["leq"][:-1]
-    levels, hertz = octavefilter(samples, int(rate), fraction=3, limits=[19, centers[-1]])[:2]
+    program = meter(rate)
+    assert program.tree
+    centers = program.tree.band_centers
+    ours = Analysis(program.bank).measure(ModelTarget(), scan(sound)).bands["leq"][:-1]
+    levels, hertz = octavefilter(
+        samples, int(rate), fraction=3, order=sections, limits=[19, centers[-1]]
+    )[:2]
     theirs = np.array(levels)[abs(np.subtract.outer(centers, hertz)).argmin(axis=1)] + decibels(
         2e-5 * 2**0.5
     )
     spectrum, bins = abs(np.fft.rfft(samples)) ** 2, np.fft.rfftfreq(samples.size, 1 / rate)
     shapes = np.array(
-        [signal.sosfreqz(_butterworth(c, rate, 6), bins, fs=rate)[1] for c in centers]
+        [signal.sosfreqz(_butterworth(c, rate, sections), bins, fs=rate)[1] for c in centers]
     )
     predicted = 10 * np.log10(
-        (spectrum @ 10 ** (tone_gains(bank, bins) / 10)) / (abs(shapes) ** 2 @ spectrum)
+        (spectrum @ abs(program.tree.response(bins)) ** 2) / (abs(shapes) ** 2 @ spectrum)
     )
     loud = theirs > theirs.max() - 30
     apart = (ours - theirs)[loud]
@@ -56,6 +58,7 @@ def _levels_row(path: Path) -> list[object]:
     largest = f"{apart[worst]:+.2f} at {masks.nominal(centers[loud][worst]):g} Hz"
     return [
         path.name,
+        sections,
         f"{(abs(apart) <= 0.5).sum()} of {loud.sum()}",
         largest,
         f"{abs(apart - predicted[loud]).max():.2f}",
@@ -66,8 +69,10 @@ def main() -> None:
     if recordings():
         head = [
             "Recording",
+            "Its sections",
             "Bands within 0.5 dB",
             "Largest difference (dB)",
             "Not explained by the shapes",
         ]
-        print_table("Levels beside PyOctaveBand's", head, map(_levels_row, recordings()))
+        rows = (_levels_row(path, sections) for path in recordings() for sections in (3, 6))
+        print_table("Levels beside PyOctaveBand's", head, rows)

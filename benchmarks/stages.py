@@ -1,16 +1,17 @@
 """Staged banks from 20 Hz to 20 kHz, for each class, fraction and common rate.
 
-Each must meet its mask in float, aliases included, and run as a meter on the emulator.
+Each must meet its mask in float, aliases included, and run on the emulator.
 """
 
 import itertools
 import warnings
 
 from fifb.analysis import mask_margins
+from fifb.core.choices import HOP
 from fifb.core.masks import iec_mask
 from fifb.design.octaves import bands_between
 from fifb.design.staged_octaves import staged_octave_bank
-from fifb.programs.meter import MeterProgram
+from fifb.programs.bands import BandsProgram
 from fifb.targets.budget import exercise
 from fifb.targets.connection import connect
 from fifb.targets.link.device import Device
@@ -18,7 +19,6 @@ from fifb.targets.link.device import Device
 from .common import print_table
 
 RATES = (16000, 44100, 48000, 96000)
-_INTERVAL_S = 0.02  # short, so that a frame comes soon
 
 
 def _cell(device: Device, grade: int, fraction: int, rate: int) -> str:
@@ -28,7 +28,7 @@ def _cell(device: Device, grade: int, fraction: int, rate: int) -> str:
         bank = staged_octave_bank(bands_between(20, 20000, rate, mask), rate, mask)
     if (margin := mask_margins(bank, mask).min()) <= 0:
         raise RuntimeError(f"class {grade}, 1/{fraction} octave misses its mask at {rate} Hz")
-    exercise(device, MeterProgram(bank, _INTERVAL_S).table, samples=1)
+    exercise(device, BandsProgram(bank, HOP).table, samples=1)
     return f"{len(bank.bands)}, {len(bank.stages)}, {bank.centers.size}; {margin:.2f}"
 
 

@@ -11,19 +11,21 @@ from fifb.targets.connection import connect
 from fifb.targets.target import DeviceTarget, ModelTarget, Target
 
 from ..common import RATE, print_table, recordings
-from . import keys, sounds, steps, tones
+from . import keys, shape, sounds, steps, tones
 from .common import Claim, meter, piano
 
 SAMPLE_RATES = (16000, 44100, 48000, 96000)
 
 
 def costs(target: DeviceTarget) -> list[Claim]:
-    keyboard, whole = (measure(target.device, program) for program in (piano(), meter(RATE, 1.0)))
+    programs = piano(), meter(RATE, 1.0), meter(44100, 1.0)
+    keyboard, whole, slower = (measure(target.device, program) for program in programs)
     share = max(each.worst_call / CALL_SAMPLES / each.available for each in (keyboard, whole))
     return [
         Claim("`piano`: cycles a sample", keyboard.total, 70),
-        Claim("The whole meter: cycles a sample", whole.total, 250),
-        Claim("Its table, with the state (bytes)", whole.table_bytes, 16000),
+        Claim("The whole meter: cycles a sample", whole.total, 155),
+        Claim("At 44.1 kHz", slower.total, 175),
+        Claim("Its table, with the state (bytes)", whole.table_bytes, 10000),
         Claim("The share of its time that the slowest call of 256 samples takes", share, 0.25),
     ]
 
@@ -35,6 +37,9 @@ def _sweeps(model: Target) -> Iterator[list[Claim]]:
     yield from (tones.linearity(model, rate) for rate in SAMPLE_RATES)
     yield from (sounds.pink_noise(model, (45, 30, 20), offset) for offset in (0, 0.03))
     yield from (sounds.recording(model, path) for path in recordings())
+    yield from (shape.recording(model, path) for path in recordings())
+    yield from (shape.click(model, rate) for rate in SAMPLE_RATES)
+    yield from (shape.total(model, rate) for rate in SAMPLE_RATES)
     for program, quietest_dbfs in ((piano(), -110), (meter(), -120)):
         yield steps.full_scale(model, program)
         yield steps.recovery(model, program, quietest_dbfs)

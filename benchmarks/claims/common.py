@@ -11,6 +11,7 @@ import fifb
 from fifb.core.arrays import Reals
 from fifb.core.choices import Weighting
 from fifb.fixed.table import Frames
+from fifb.io.banks import load_bank
 from fifb.programs.bands import BandsProgram
 from fifb.programs.meter import MeterProgram
 from fifb.programs.program import Program
@@ -42,10 +43,13 @@ def piano() -> BandsProgram:
 
 
 @functools.cache
-def meter(sample_rate: float = RATE, interval_s: float = _SHORTEST_S) -> MeterProgram:
+def meter(
+    sample_rate: float = RATE, interval_s: float = _SHORTEST_S, weighting: Weighting = Weighting.A
+) -> MeterProgram:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "bands left out")  # at the lower rates
-        return MeterProgram(fifb.load("third-octave", sample_rate), interval_s, Weighting.A)
+        outline = load_bank("third-octave", sample_rate, outline_masks=True)
+    return MeterProgram(outline, interval_s, weighting)
 
 
 def run(target: Target, program: Program, samples: Reals, bits: int = 24) -> Frames:

@@ -12,7 +12,7 @@ from .common import Claim, meter, rms, run, steady_tone
 
 MASK = iec_mask(3, 1)
 RANGE_DBFS = (-1, -20, -40, -60, -80, -100, -110, -120)
-_EVERY_BAND = slice(None)
+EVERY_BAND = slice(None)
 
 
 def _gains_db(
@@ -28,7 +28,7 @@ def _gains_db(
 
 
 def mask(
-    target: Target, rate: float, bands: slice = _EVERY_BAND, levels: Sequence[float] = (-6, -66)
+    target: Target, rate: float, bands: slice = EVERY_BAND, levels: Sequence[float] = (-6, -66)
 ) -> list[Claim]:
     """Tones lie at each band's corners, and wherever a halving would fold one onto its centre or
     an edge. Each is judged in all the bands."""
@@ -50,7 +50,7 @@ def mask(
 
 
 def linearity(
-    target: Target, rate: float, bands: slice = _EVERY_BAND, levels: Sequence[float] = RANGE_DBFS
+    target: Target, rate: float, bands: slice = EVERY_BAND, levels: Sequence[float] = RANGE_DBFS
 ) -> list[Claim]:
     centers = meter(rate).bank.band_centers
     worst = max(

@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 from benchmarks import claims
-from benchmarks.claims import keys, sounds, steps, tones
+from benchmarks.claims import keys, shape, sounds, steps, tones
 from benchmarks.claims.common import Claim, meter, piano
 from fifb.fixed.table import to_q31
 from fifb.targets.target import ModelTarget
@@ -58,6 +58,22 @@ def test_a_quiet_room_reads_as_it_is_behind_a_24_bit_microphone(levels, offset):
 @pytest.mark.parametrize("name", [SPEECH, TRUMPET])
 def test_a_recording_reads_as_in_float_at_any_gain(name):
     assert not missed(sounds.recording(MODEL, data_file(name), [0, -60], seconds=4))
+
+
+@pytest.mark.parametrize("name", [SPEECH, TRUMPET])
+def test_a_recording_reads_as_through_butterworth_bands(name):
+    assert not missed(shape.recording(MODEL, data_file(name)))
+
+
+@pytest.mark.parametrize(
+    "rate", [16000, *(pytest.param(r, marks=pytest.mark.slow) for r in claims.SAMPLE_RATES[1:])]
+)
+def test_a_lone_click_reads_the_same_wherever_it_falls(rate):
+    assert not missed(shape.click(MODEL, rate))
+
+
+def test_the_bands_add_up_to_the_whole_signal_s_level():
+    assert not missed(shape.total(MODEL, 16000, slice(15, 19)))
 
 
 @PROGRAMS
