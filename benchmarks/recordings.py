@@ -31,7 +31,7 @@ def _butterworth(center: float, rate: float, order: int) -> Reals:
 
 def _levels_row(path: Path, sections: int) -> list[object]:
     """Where the two differ, their filters' shapes on the spectrum should say by how much."""
-    from pyoctaveband import octavefilter
+    from pyoctaveband import OctaveFilterBank
 
     sound = open_signal(path, Reading())
     samples, rate = np.concatenate(list(sound.blocks()))[:, 0], sound.sample_rate
@@ -39,9 +39,9 @@ def _levels_row(path: Path, sections: int) -> list[object]:
     assert program.tree
     centers = program.tree.band_centers
     ours = Analysis(program.bank).measure(ModelTarget(), scan(sound)).bands["leq"][:-1]
-    levels, hertz = octavefilter(
-        samples, int(rate), fraction=3, order=sections, limits=[19, centers[-1]]
-    )[:2]
+    # Its decimators cut a band's upper skirt, which the shapes would not explain.
+    bank = OctaveFilterBank(int(rate), 3, sections, [19, centers[-1]], resample=False)
+    levels, hertz = bank.filter(samples)[:2]
     theirs = np.array(levels)[abs(np.subtract.outer(centers, hertz)).argmin(axis=1)] + decibels(
         2e-5 * 2**0.5
     )
