@@ -1,50 +1,110 @@
-"""A microphone's correction as a text file of hertz and dB."""
+"""A microphone's correction, or its response, as a text file of hertz and dB."""
 
 import re
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 from ..core.choices import Decimal
 from ..core.errors import InputError
-from ..design.correction import Correction
+from ..design.correction import MOST_DB, Correction
 from . import cells
 from .files import read_text
 
 _LARGEST_FILE = 1 << 20
-# Makers' calibration files hold the microphone's own response, and start with its sensitivity.
-_RESPONSE = re.compile(r"sens factor|^\W*\*\s*1000\s*hz|response", re.IGNORECASE)
+_RESPONSE, _CORRECTION = "response", "correction"
+_REFERENCE_HZ = 1000.0
+# Makers and measuring programs write the microphone's own response, under these suffixes and words.
+_RESPONSE_SUFFIXES = (".frd", ".cal", ".mic")
+_RESPONSE_WORDS = re.compile(
+    r"sens factor|sensitivity|^\W*\*\s*1000\s*hz|response|frequenzgang|transfer function"
+    r"|calibration (?:data|file)|(?<![a-z])(?:rew|room eq wizard|arta|minidsp|umik|dayton"
+    r"|earthworks|spl|mag|magn|magnitude|ampl|amplitude|phase)(?![a-z])",
+    re.IGNORECASE,
+)
+_CORRECTION_WORDS = re.compile(r"correction|\bto (?:add|be added)\b", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d)\s*(k?)(?:hz|db)?", re.IGNORECASE)
 
+_Points = list[tuple[float, float]]
 
-def read_correction(path: Path) -> Correction:
-    """The first two columns. Lines above the numbers are titles, and a third column is ignored."""
-    lines = list(cells.content_lines(read_text(path, _LARGEST_FILE).splitlines()))
+
+def read_correction(path: Path, kind: str | None = None) -> Correction:
+    """The first two columns. Lines above the numbers are titles, and a third column is ignored.
+
+    The dB are subtracted if `kind` is "response", and added if it is "correction". With None, the
+    file's titles and suffix decide. A notice always says which it was.
+    """
+    if kind not in (None, _RESPONSE, _CORRECTION):
+        raise InputError(f"--correction-kind must be {_RESPONSE} or {_CORRECTION}, not {kind!r}")
+    text = read_text(path, _LARGEST_FILE)
     try:
-        texts = [text for _, text in lines]
-        only_commas = not any(
-            re.search(r"\d[^\d,]*[\s;|]", text) for text in texts[len(texts) // 2 :]
-        )
-        delimiter = cells.find_delimiter(texts, Decimal.POINT if only_commas else None)
-        titles, rows = [], list[cells.Row]()
-        for number, row in cells.split_rows(lines, delimiter):
-            row = [cell for cell in row if cell and cell.lower() not in ("hz", "db")]
-            if row and _split(row[0]):
-                rows.append((number, row))
-            elif not rows:
-                titles.append(" ".join(row))
-            elif row and not cells.is_comment(row):
-                raise InputError(f"line {number} does not start with a frequency: {row[0]!r}")
+        titles, rows = _titles_and_rows(text)
         points = sorted(_points(rows, titles))
-        sign = 1
-        if any(map(_RESPONSE.search, titles)) and not re.search("(?i)correction", titles[-1]):
-            warnings.warn(
-                f"{path} gives the microphone's response, so its dB are subtracted", stacklevel=2
+        kind, reason = (kind, "as asked") if kind else _apparent_kind(path, titles)
+        if kind == _RESPONSE:
+            level = _absolute_level(points)
+            gains = tuple(level - gain for _, gain in points)
+            notice = f"the microphone's response, {reason}, so its dB are subtracted"
+            notice += f", relative to its {level:.1f} dB at 1 kHz" * bool(level)
+            notice += f"; --correction-kind {_CORRECTION} adds them"
+        else:
+            gains = tuple(gain for _, gain in points)
+            notice = (
+                f"a correction, {reason}, so its dB are added; --correction-kind {_RESPONSE} "
+                "subtracts them"
             )
-            sign = -1
-        return Correction(tuple(f for f, _ in points), tuple(sign * gain for _, gain in points))
+        correction = Correction(tuple(hertz for hertz, _ in points), gains)
     except InputError as error:
         cause = str(error).partition(": give --decimal")[0]  # that option is the signal's
         raise InputError(f"{path}: {cause}") from None
+    warnings.warn(f"{path} is taken as {notice}", stacklevel=2)
+    return correction
+
+
+def _apparent_kind(path: Path, titles: list[str]) -> tuple[str, str]:
+    """And the reason. The columns' own header counts first, and then the suffix."""
+    last = titles[-1] if titles else ""
+    stated = _CORRECTION_WORDS.search(last)
+    is_header = re.search(r"(?i)hz|hertz|freq", last)
+    if path.suffix.lower() in _RESPONSE_SUFFIXES and not (stated and is_header):
+        return _RESPONSE, f"as it is a {path.suffix} file"
+    if stated:
+        return _CORRECTION, f"as it says {stated[0]!r}"
+    if found := next(filter(None, map(_RESPONSE_WORDS.search, titles)), None):
+        return _RESPONSE, f"as it says {found[0]!r}"
+    return _CORRECTION, "as nothing marks it as a response"
+
+
+def _absolute_level(points: _Points) -> float:
+    """The level at 1 kHz, if that shows a response to be in dB SPL or dBV. Otherwise 0."""
+    if not points or not 0 < points[0][0] <= _REFERENCE_HZ <= points[-1][0]:
+        return 0.0
+    hertz, gains = np.transpose(points)
+    level = float(np.interp(np.log(_REFERENCE_HZ), np.log(hertz), gains))
+    return level if abs(level) > MOST_DB else 0.0
+
+
+def _titles_and_rows(text: str) -> tuple[list[str], list[cells.Row]]:
+    lines = list(cells.content_lines(text.splitlines()))
+    numeric = [line for _, line in lines if re.match(r"\W?\s*\d", line)]
+    if any(re.search(r"\d,\d", line) and re.search(r"\d, +[-+\d]", line) for line in numeric):
+        # Decimal commas between cells that a comma and a blank divide, as in "31,5, -0,25".
+        lines = [(number, re.sub(", +", "\t", line)) for number, line in lines]
+    texts = [line for _, line in lines]
+    last_rows = texts[-max(len(numeric) // 2, 1) :]
+    only_commas = not any(re.search(r"\d[^\d,]*[\s;|]", line) for line in last_rows)
+    delimiter = cells.find_delimiter(texts, Decimal.POINT if only_commas else None)
+    titles, rows = [], list[cells.Row]()
+    for number, whole in cells.split_rows(lines, delimiter):
+        row = [cell for cell in whole if cell and cell.lower() not in ("hz", "db")]
+        if row and _split(row[0]):
+            rows.append((number, row))
+        elif not rows:
+            titles.append(" ".join(whole))
+        elif row and not cells.is_comment(row) and not row[0].startswith(("*", ";")):
+            raise InputError(f"line {number} does not start with a frequency: {row[0]!r}")
+    return titles, rows
 
 
 def _split(cell: str) -> tuple[str, float] | None:
@@ -55,7 +115,7 @@ def _split(cell: str) -> tuple[str, float] | None:
     )
 
 
-def _points(rows: list[cells.Row], titles: list[str]) -> list[tuple[float, float]]:
+def _points(rows: list[cells.Row], titles: list[str]) -> _Points:
     """A point at 0 Hz is left out, since no level has any sound there."""
     digits = [parts[0] for _, row in rows for parts in map(_split, row[:2]) if parts]
     read, points = cells.number_reader(digits, None), []
