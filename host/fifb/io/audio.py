@@ -29,6 +29,7 @@ _ENCODINGS = {
     **{f"PCM_{bits}": ("s", bits) for bits in (16, 24, 32)},
     **{"PCM_S8": ("s", 8), "PCM_U8": ("u", 8), "FLOAT": ("f", 32), "DOUBLE": ("f", 64)},
 }
+_FLOATING = ("FLOAT", "DOUBLE", "VORBIS", "OPUS", "MPEG")
 _REPAIR = "`ffmpeg -i FILE out.wav` may recover it"
 
 
@@ -68,6 +69,7 @@ def read_audio(source: Source) -> Signal:
         raise InputError(
             f"cannot decode {source.name} as audio: {_reason(error)}; {advice}"
         ) from error
+    signal = replace(signal, is_float=subtype.startswith(_FLOATING))
     if kind == "OGG" and (fault := containers.ogg_fault(source)):
         _notice(source, fault)
     if signal.length >= _UNKNOWN_LENGTH:

@@ -10,6 +10,7 @@ from ..core.errors import InputError
 from . import cells, clocks
 from .cells import Row
 from .instruments import without_settings
+from .units import is_unit, units_in
 
 SAMPLE_ROWS = 1000
 _UNIT = re.compile(
@@ -25,6 +26,7 @@ class Column:
     position: int
     name: str
     read: Callable[[str], float]
+    unit: str
 
     @property
     def is_stamped(self) -> bool:
@@ -64,7 +66,7 @@ def find_layout(sample: list[Row], decimal: Decimal | None) -> Layout:
     data = [row for row, pattern in zip(sample, patterns, strict=True) if pattern == kinds]
     numeric = [row[at] for _, row in data for at, kind in enumerate(kinds) if kind == "number"]
     read = cells.number_reader(numeric, decimal)
-    names = _names([row for _, row in sample[max(start - 2, 0) : start]], len(kinds))
+    names, units = _header([row for _, row in sample[max(start - 2, 0) : start]], len(kinds))
     while len(kinds) > 1 and patterns[start] == kinds[:1] and sample[start] != data[0]:
         start += 1  # a scope leaves the values empty until its record starts
         notices[:] = [f"it has no values until line {sample[start][0]}, and starts there"]
@@ -72,7 +74,8 @@ def find_layout(sample: list[Row], decimal: Decimal | None) -> Layout:
     for at, kind in enumerate(kinds):
         line, cell = data[0][0], data[0][1][at]
         if kind != "text":
-            columns.append(Column(at, names[at], read if kind == "number" else clocks.Stamps()))
+            reader = read if kind == "number" else clocks.Stamps()
+            columns.append(Column(at, names[at], reader, units[at]))
             if all(re.fullmatch(r"\d\d?:\d\d", row[at]) for _, row in data):
                 notices.append(f"times such as {cell!r} are taken as minutes and seconds")
             continue
@@ -136,8 +139,8 @@ def _is_text(row: list[str], kinds: tuple[str, ...]) -> bool:
     )
 
 
-def _names(rows: list[list[str]], width: int) -> list[str]:
-    """From the header, and perhaps a line of units below it. A comment mark may precede either."""
+def _header(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
+    """Names and units, from a header and perhaps a line of units. Either may be a comment."""
     rows = [row[row[0] in ("#", "%") and len(row) > width :] for row in rows]
     rows = [row for row in without_settings(rows, width) if len(row) == width]
     if len(rows) == 2:
@@ -145,7 +148,11 @@ def _names(rows: list[list[str]], width: int) -> list[str]:
         # A scope numbers its channels, but any other number makes the row a setting.
         is_setting = any(kind_of(cell) == "number" and len(cell) > 1 for cell in rows[0])
         rows = rows if are_units and not is_setting else rows[1:]
-    return [" ".join(row[at] for row in rows).strip("#% ") for at in range(width)]
+    names = [" ".join(row[at] for row in rows).strip("#% ") for at in range(width)]
+    units = units_in(names)
+    if len(rows) == 2 and "B" not in rows[1]:  # A, B and C are phases
+        units = [cell if is_unit(cell) else unit for cell, unit in zip(rows[1], units, strict=True)]
+    return names, units
 
 
 def _check_turns(labels: list[tuple[int, str]]) -> None:

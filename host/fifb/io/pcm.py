@@ -64,7 +64,8 @@ def read_pcm(source: Source, start: int, encoding: Encoding, sample_rate: float)
                 )
             yield block
 
-    return Signal(source.name, sample_rate, encoding.channels, length, blocks)
+    is_float = encoding.kind == "f"
+    return Signal(source.name, sample_rate, encoding.channels, length, blocks, is_float=is_float)
 
 
 def raw_encoding(source: Source, raw: str | None) -> Encoding:

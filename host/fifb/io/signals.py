@@ -25,6 +25,10 @@ class Signal:
     full_scale: float = 1.0
     columns: tuple[str, ...] = ()
     """The channels' names, if it is a table."""
+    is_float: bool = False
+    """Whether a sound's samples are floating point or lossily coded, and so may lie beyond ±1."""
+    units: tuple[str, ...] = ()
+    """Each channel's unit as its file spells it, or "" if that is unknown. A sound has none."""
 
     @classmethod
     def of(cls, name: str, samples: Reals, sample_rate: float) -> "Signal":

@@ -95,7 +95,8 @@ class Table:
             self.notices += self._skipped_lines()
         for notice in self.notices:
             warnings.warn(f"{name}: {notice}", stacklevel=2)
-        return found.signal(name, kept, timing.sample_rate)
+        units = tuple(columns[at].unit for at in kept)
+        return replace(found.signal(name, kept, timing.sample_rate), units=units)
 
     def _check_not_only_times(self) -> None:
         """For a table whose one column of numbers only rises."""
@@ -177,7 +178,8 @@ class Columns:
                 yield np.hstack(parts)
 
         names = tuple(self.names[at] or str(number) for number, at in enumerate(kept))
-        return replace(channels[0], channels=len(kept), source=blocks, columns=names)
+        units = ("",) * len(kept)
+        return replace(channels[0], channels=len(kept), source=blocks, columns=names, units=units)
 
 
 def _best_timing(clocks: list[Clock], reading: Reading) -> Timing:
