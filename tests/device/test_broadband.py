@@ -9,7 +9,7 @@ from benchmarks import broadband
 from fifb import design
 from fifb.design.correction import Correction
 from fifb.fixed.model import Model
-from fifb.fixed.table import to_q15
+from fifb.fixed.table import to_q15, to_q31
 from fifb.programs.meter import MeterProgram, Microphone
 from fifb.targets.target import ModelTarget
 from tests.support.layouts import C
@@ -110,6 +110,17 @@ def test_an_interval_of_more_than_2_to_the_25_samples_reads_true():
     assert levels == pytest.approx([0, 0, 0], abs=0.02)
 
 
+@pytest.mark.parametrize("level_db", [-20, -27, -34, -70])
+def test_so_does_a_quiet_one_of_more_than_2_to_the_24(level_db):
+    """Its energies lie on both sides of 2^64, so each of their words must be halved."""
+    program = MeterProgram(one_band(48000), 360)
+    samples = np.tile(to_q31(tone(1000, 48000, 1, 10 ** (level_db / 20))), 30)
+    model = Model(program.table)
+    (frame,) = program.decode(np.concatenate([model.process(samples) for _ in range(12)]))
+    levels = db([frame[name] for name in ("LAeq", "LCeq", "LZeq")])
+    assert levels == pytest.approx([level_db] * 3, abs=0.02)
+
+
 def test_a_day_of_the_loudest_input_at_the_highest_rate_does_not_wrap():
     """All but its last second is put into the sums, as so many times the second before."""
     rate, square = 384000, np.tile(np.repeat([32767, -32768], 64), 3000).astype(np.int16)
@@ -162,6 +173,16 @@ def test_a_tree_that_starts_on_an_offset_reads_no_level_in_its_first_interval(sh
     (frame,) = program.decode(np.concatenate([model.process(piece) for piece in pieces]))
     for name in ("leq", "fast_max", "LAeq", "LZpeak"):
         assert frame[name].max() < 10 ** (-110 / 20), name
+
+
+def test_a_sound_that_follows_digital_silence_in_the_first_step_is_not_taken_for_an_offset():
+    """A click has a flat spectrum, so a band's share of its energy is that of the band's width."""
+    program, click = MeterProgram(outline(3, 50, 200, 8000), 2), np.zeros(16000)
+    click[15] = 0.5
+    (frame,) = frames_of(program, click)
+    widths = program.bank.band_centers * (10**0.05 - 10**-0.05) * np.pi / 3  # Butterworth's, 3rd
+    expected = np.sqrt(2 * 0.5**2 / click.size * widths / 4000)
+    assert db(frame["leq"][:-1] / expected) == pytest.approx(0, abs=0.3)
 
 
 @pytest.mark.parametrize("hertz", [20, 50, 120])
