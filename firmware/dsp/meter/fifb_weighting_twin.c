@@ -4,7 +4,7 @@
 #include "fifb_weighting.h"
 
 #if FIFB_TWINS
-#define BLOCK 8
+#define STEPS 8
 
 /* What is kept of one weighted signal. One comparison with `span` serves peaks of both signs. */
 typedef struct {
@@ -62,8 +62,8 @@ FIFB_INLINE uint32_t first(fifb_weighting_filter *filter, const char *samples, u
                     0,
                     totals_of(filter->z_sum, filter->z_peak)};
 
-    for (; count >= BLOCK; count -= BLOCK, samples += BLOCK * bytes, output += BLOCK) {
-        FIFB_UNROLLED for (uint32_t n = 0; n < BLOCK; n++) {
+    for (; count >= STEPS; count -= STEPS, samples += STEPS * bytes, output += STEPS) {
+        FIFB_UNROLLED for (uint32_t n = 0; n < STEPS; n++) {
             output[n] = first_step(&f, samples, bytes, n);
         }
     }
@@ -124,8 +124,8 @@ FIFB_TWIN void fifb_weigh_second(fifb_weighting_filter *filter, const int32_t *s
                      totals_of(filter->c_sum, filter->c_peak),
                      fifb_get64(filter->a_sum)};
 
-    for (; count >= BLOCK; count -= BLOCK, samples += BLOCK) {
-        FIFB_UNROLLED for (uint32_t n = 0; n < BLOCK; n++) { second_step(&f, samples[n]); }
+    for (; count >= STEPS; count -= STEPS, samples += STEPS) {
+        FIFB_UNROLLED for (uint32_t n = 0; n < STEPS; n++) { second_step(&f, samples[n]); }
     }
     for (uint32_t n = 0; n < count; n++) {
         second_step(&f, samples[n]);
