@@ -15,11 +15,11 @@ import soundfile
 
 from ..core.arrays import Reals
 from ..core.errors import InputError
-from . import containers
+from . import containers, mpeg
 from .files import spooled
 from .pcm import Encoding, read_pcm
 from .signals import BLOCK_VALUES, Signal
-from .source import Source
+from .source import Source, scratch_copy
 
 _UNKNOWN_LENGTH = 1 << 62
 _OPEN_SIZE = 0x7F000000  # a program that writes to a pipe states a size at least this large
@@ -34,10 +34,15 @@ _REPAIR = "`ffmpeg -i FILE out.wav` may recover it"
 
 
 class _Stream(soundfile.SoundFile):  # type: ignore[misc]
-    """soundfile seeks after each read, which fails at the end of a file of unknown length."""
+    """Keeps soundfile from seeking after each read, where that does harm.
+
+    It fails at the end of a file of unknown length. In an MP3 it loses the bits that the next
+    frames borrow from earlier ones, and so those frames fall silent.
+    """
 
     def seekable(self) -> bool:
-        return self.frames < _UNKNOWN_LENGTH and super().seekable()
+        is_safe = self.frames < _UNKNOWN_LENGTH and not self.subtype.startswith("MPEG")
+        return is_safe and super().seekable()
 
 
 def _system_name(path: Path) -> str | bytes:
@@ -70,6 +75,8 @@ def read_audio(source: Source) -> Signal:
             f"cannot decode {source.name} as audio: {_reason(error)}; {advice}"
         ) from error
     signal = replace(signal, is_float=subtype.startswith(_FLOATING))
+    if subtype.startswith("MPEG") and (whole := _with_all_frames(source, signal)):
+        return whole
     if kind == "OGG" and (fault := containers.ogg_fault(source)):
         _notice(source, fault)
     if signal.length >= _UNKNOWN_LENGTH:
@@ -77,12 +84,14 @@ def read_audio(source: Source) -> Signal:
     return _with_true_size(source, signal, subtype, endian)
 
 
-def _blocks(source: Source) -> Iterator[Reals]:
+def _blocks(source: Source, length: int | None = None, is_whole: bool = True) -> Iterator[Reals]:
+    """`length` stands in for the file's own. One that is not whole has had its notice already."""
     count, rate = 0, 1
     try:
         with _Stream(_system_name(source.path)) as file:
-            rate, stated = file.samplerate, file.frames
-            while len(block := file.read(max(BLOCK_VALUES // file.channels, 1), always_2d=True)):
+            rate, stated = file.samplerate, length or file.frames
+            rows = max(BLOCK_VALUES // file.channels, 1)
+            while len(block := file.read(min(rows, stated - count), always_2d=True)):
                 count += len(block)
                 yield block
             is_estimate = file.format == "MP3"
@@ -91,12 +100,37 @@ def _blocks(source: Source) -> Iterator[Reals]:
             f"{source.name} is damaged or cut short somewhere after {count / rate:.6g} s "
             f"({_reason(error)}); {_REPAIR}"
         ) from error
-    if count < stated * (0.99 if is_estimate else 1) and stated < _UNKNOWN_LENGTH:
+    if is_whole and count < stated * (0.99 if is_estimate else 1) and stated < _UNKNOWN_LENGTH:
         _notice(
             source,
             f"is damaged or cut short: it holds {count / rate:.6g} s of the {stated / rate:.6g} s "
             "that its header gives",
         )
+
+
+def _with_all_frames(source: Source, signal: Signal) -> Signal | None:
+    """An MP3's length, and its damage, by its frames. None if they cannot be counted."""
+    extent = containers.find_extent(source)  # a WAV file may hold them
+    start = extent.start if extent else 0
+    end = min(start + extent.stated + extent.stray, source.size) if extent else source.size
+    if not (frames := mpeg.find_frames(source, start, end)):
+        return None
+    fault, length = frames.fault, frames.count * frames.form.samples
+    frame_seconds = frames.form.samples / frames.form.sample_rate
+    held, stated = (f"{count * frame_seconds:.6g} s" for count in (frames.count, frames.stated))
+    if frames.count < frames.stated - 1:  # some encoders count the header's own frame
+        fault = f"is damaged or cut short: it holds {held} of the {stated} that its header gives"
+    elif frames.count > frames.stated + 1 > 1:
+        fault = f"holds {held}, as if recordings were joined; only its header's {stated} are read"
+    if fault:
+        _notice(source, fault)
+    if frames.stated:
+        return replace(signal, source=lambda: _blocks(source, is_whole=not fault))
+    # With no header, libsndfile stops at a guess: the file's size over that of its first frame.
+    # So it is given the frames alone, in a file that is padded until the guess is long enough.
+    copy = scratch_copy(source.name, source.suffix, frames.content(source))
+    os.truncate(copy.path, (frames.count + 1) * (frames.largest + 4))
+    return replace(signal, length=length, source=lambda: _blocks(copy, length))
 
 
 def _with_true_size(source: Source, signal: Signal, subtype: str, endian: str) -> Signal:

@@ -5,7 +5,7 @@ import os
 import sys
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -74,11 +74,19 @@ def open_source(path: Path) -> Source:
 
 
 def _copied(name: str, suffix: str, pipe: IO[bytes]) -> Source:
+    with _progress(name, None) as progress:
+        return scratch_copy(name, suffix, iter(lambda: pipe.read(1 << 16), b""), progress)
+
+
+def scratch_copy(
+    name: str, suffix: str, parts: Iterable[bytes], progress: Progress = no_progress
+) -> Source:
+    """A file of these bytes, which lasts as long as the source does."""
     with contextlib.ExitStack() as stack:
         try:
             path = _scratch_file(stack)
-            with path.open("wb") as copy, _progress(name, None) as progress:
-                while data := pipe.read(1 << 16):
+            with path.open("wb") as copy:
+                for data in parts:
                     progress(copy.write(data))
         except OSError as error:
             raise InputError(
