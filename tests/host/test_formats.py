@@ -224,8 +224,8 @@ COMTRADE = b"Station,1,1999\r\n2,2A,0D\r\n1,IA,,,A,1,0,0,-32767,32767,1,1,P\r\n"
 @pytest.mark.parametrize(
     ("suffix", "content", "words"),
     [
-        (".cfg", COMTRADE, "COMTRADE.*CSV"),
-        (".uff", b"    -1\n    58\nTime response\n1.0 2.0\n", "UFF.*pyuff"),
+        (".cfg", COMTRADE, "COMTRADE.*side by side"),
+        (".uff", b"    -1\n    58\nTime response\n1.0 2.0\n", "UFF.*cut short"),
         (".tdms", b"TDSm\x0e\0\0\0", "TDMS.*CSV"),
         (".h5", b"\x89HDF\r\n\x1a\n", "HDF5.*npy"),
         (".m4a", b"\0\0\0\x20ftypM4A ", "M4A.*WAV"),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..core.choices import Reading
 from ..core.errors import InputError
+from . import comtrade_files
 from .files import text_encoding
 from .source import Source
 
@@ -17,6 +18,8 @@ class Format(Enum):
     MAT = auto()
     WORKBOOK = auto()
     TEXT = auto()
+    COMTRADE = auto()
+    UFF = auto()
 
 
 _START_BYTES = 4096
@@ -27,6 +30,8 @@ _SUFFIXES = {
     Format.MAT: ".mat",
     Format.WORKBOOK: ".xlsx .xlsm .xlsb .xls .ods",
     Format.TEXT: ".csv .tsv .txt .dat .log .asc .prn .lvm",
+    Format.COMTRADE: ".cfg .cff",
+    Format.UFF: ".uff .unv .uf .uff58 .bunv",
 }
 _SIGNATURES = {
     Format.AUDIO: rb"(RIFF|RIFX|RF64)....WAVE|FORM....(AIF[FC]|8SVX|16SV)|fLaC|OggS\0|ID3[\2-\4]"
@@ -35,6 +40,9 @@ _SIGNATURES = {
     Format.MAT: rb"MATLAB \d\.\d MAT-file",
     Format.WORKBOOK: rb"PK\x03\x04.*(xl/|\[Content_Types\]|_rels/|docProps/"
     rb"|opendocument\.spreadsheet)|\xd0\xcf\x11\xe0",
+    Format.COMTRADE: comtrade_files.SIGNATURE,
+    Format.UFF: rb"\s*-1 *\r?\n *(58b |(15|18|55|58|82|151|164|1858|24\d\d) *\r?\n"
+    rb"(?! *-?[\d.]+\s*\n))",
 }
 
 
@@ -54,20 +62,7 @@ def _with(package: str) -> str:
     return f"convert the channel to CSV or .npy, as with the Python package {package}"
 
 
-_COMTRADE = _Foreign(
-    "a COMTRADE record",
-    ".cfg .cff",
-    rb"(\xef\xbb\xbf)?(?i:--- ?file type: ?CFG|[^\n]*\n *\d+ *, *\d+A *, *\d+D\b)",
-    _with("comtrade"),
-)
 _FOREIGN = (
-    _COMTRADE,
-    _Foreign(
-        "a Universal File (UFF)",
-        ".uff .unv .uf .uff58 .bunv",
-        rb"\s*-1 *\r?\n *(58b |(15|18|55|58|82|151|164|1858|24\d\d) *\r?\n(?! *-?[\d.]+\s*\n))",
-        _with("pyuff"),
-    ),
     _Foreign("an NI TDMS file", ".tdms .tdms_index .tdm", rb"TDS[mh].\0", _with("npTDMS")),
     _Foreign("an HDF5 file", ".h5 .hdf5 .hdf .he5", rb"\x89HDF\r\n", _with("h5py")),
     _Foreign("a NetCDF file", ".nc", rb"CDF[\1\2\5]", _with("netCDF4")),
@@ -153,20 +148,14 @@ def _is_text(source: Source, start: bytes) -> bool:
     return len(odd) <= len(text) / 50 and bool(re.search(r"[\r\n]", text) or text.isascii())
 
 
-def _has_comtrade_settings(source: Source) -> bool:
-    for suffix in (".cfg", ".CFG") if source.suffix == ".dat" and not source.is_piped else ():
-        if (settings := source.path.with_suffix(suffix)).is_file():
-            with settings.open("rb") as file:
-                return _starts(file.read(_START_BYTES), _COMTRADE.signature)
-    return False
-
-
 def identify(source: Source, reading: Reading) -> Format:
     """The content counts for more than the suffix. libsndfile is left whatever is not known."""
     if reading.raw:
         return Format.RAW
     if signed := signed_format(source):
         return signed
+    if comtrade_files.has_settings_beside(source):
+        return Format.COMTRADE
     start = source.read(0, _START_BYTES)
     for foreign in _FOREIGN:
         if _starts(start, foreign.signature):
@@ -175,11 +164,6 @@ def identify(source: Source, reading: Reading) -> Format:
         if source.suffix in foreign.suffixes.split():
             raise _refusal(source, foreign)
     is_text = _is_text(source, start)
-    # A record's text samples are a table of counts, for one who can say how they are timed.
-    if _has_comtrade_settings(source) and not (
-        is_text and (reading.sample_rate or reading.time_unit)
-    ):
-        raise _refusal(source, _COMTRADE)
     named = next((kind for kind, ends in _SUFFIXES.items() if source.suffix in ends.split()), None)
     if named is Format.TEXT and not is_text and not re.search(rb"(\d\s*[\r\n].*){3}", start, re.S):
         return Format.RAW

@@ -11,6 +11,7 @@ from ..core.choices import Reading
 from ..core.errors import InputError
 from .arrays import read_mat, read_npy
 from .audio import read_audio
+from .comtrade_records import read_comtrade
 from .formats import Format, identify, signed_format
 from .logs import read_log
 from .pcm import raw_encoding, read_raw
@@ -18,6 +19,7 @@ from .sheets import read_workbook
 from .signals import Signal
 from .source import Source, open_source
 from .timing import given_rate
+from .universal import read_universal
 
 MAX_CHANNELS = 64
 
@@ -83,4 +85,6 @@ _READERS: dict[Format, Callable[[Source, Reading], Signal]] = {
     Format.MAT: read_mat,
     Format.WORKBOOK: read_workbook,
     Format.TEXT: read_log,
+    Format.COMTRADE: read_comtrade,
+    Format.UFF: read_universal,
 }

@@ -168,6 +168,28 @@ def rate_from_times(clock: Clock, reading: Reading) -> Timing:
     return Timing(rate, tuple(notices), is_steady)
 
 
+def rate_of_record(times: Reals, tick: float, reading: Reading) -> Timing:
+    """From an instrument's own times in seconds, which must be even but for rounding to a tick."""
+    given = reading.sample_rate
+    step, miss = _fit(times) if np.isfinite(times).all() else (0.0, 0.0)
+    if step > 0 and miss <= 0.6 * tick + _MOST_DRIFT * step:
+        return Timing(_rounded(1 / step, 3 * miss / (times[-1] - times[0]), given))
+    if not given:
+        raise InputError(
+            "its times are uneven, and fifb does not resample; to take them as even, give "
+            "--sample-rate"
+        )
+    return Timing(given, (f"its times are uneven, and are taken as even at {given:g} Hz",))
+
+
+def rate_of_step(step: float, digits: int, reading: Reading) -> Timing:
+    """From a step in seconds that is rounded to some significant digits."""
+    if not 1e-300 < step < np.inf:
+        return Timing(given_rate("it", reading))
+    doubt = 0.51 * 10.0 ** (np.floor(np.log10(step)) + 1 - digits) / step
+    return Timing(_rounded(1 / step, doubt, reading.sample_rate))
+
+
 def _rounded(rate: float, doubt: float, given: float | None) -> float:
     """The given rate, or else the roundest, that lies within a share `doubt` of this one."""
     candidates = [given or np.inf, *(float(f"{rate:.{n}g}") for n in range(2, 10))]
