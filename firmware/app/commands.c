@@ -58,10 +58,12 @@ static uint32_t load_table(const link_exchange *exchange) {
 }
 
 static uint32_t process(link_exchange *exchange, uint32_t sample_bytes) {
-    if (exchange->request_bytes % sample_bytes != 0) {
+    const uint32_t stride = sample_bytes * fifb_runner_channels(&running);
+
+    if (exchange->request_bytes % stride != 0) {
         return STATUS_BAD_LENGTH;
     }
-    const uint32_t count = exchange->request_bytes / sample_bytes;
+    const uint32_t count = exchange->request_bytes / stride;
     const uint32_t bytes =
         4 * fifb_runner_frames(&running, count) * fifb_runner_frame_words(&running);
 

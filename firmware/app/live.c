@@ -31,6 +31,9 @@ static uint32_t prepare(void) {
     uint32_t words;
 
     live_stop();
+    if (fifb_runner_channels(&running) > 1) {
+        return STATUS_UNSUPPORTED; /* the board has one input */
+    }
     tables_borrow(&words);
     live.slot_words = fifb_runner_frame_words(&running) + 1;
     if (sizeof(protocol_frames) + 4 * live.slot_words > PROTOCOL_MAX_REPLY ||

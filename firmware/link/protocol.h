@@ -82,7 +82,7 @@ typedef struct {
 
 /* The first four count from the last LOAD or RESET, the next two from IDENTIFY. */
 typedef struct {
-    uint64_t samples;
+    uint64_t samples; /* of each channel */
     uint64_t bank_cycles;
     uint64_t busy_cycles; /* the bank's and the link's together */
     uint32_t saturations;

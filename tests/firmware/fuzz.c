@@ -151,7 +151,7 @@ static void run_table_alone(void) {
     }
     tables_accepted++;
     for (uint32_t pieces = 3; pieces > 0; pieces--) {
-        const uint32_t length = below(350);
+        const uint32_t length = below(350) / fifb_runner_channels(&runner);
         void *output =
             malloc(4 * fifb_runner_frames(&runner, length) * fifb_runner_frame_words(&runner) + 1);
 

@@ -3,7 +3,7 @@
 import pytest
 
 from fifb.core import choices, tracking
-from fifb.fixed import library, sections, stage, staged, staged_bands, table
+from fifb.fixed import channels, library, sections, stage, staged, staged_bands, table
 from fifb.programs.equalizer import graphic_reference, graphic_table
 from fifb.programs.equalizer import table as equalizer
 from fifb.programs.mains import design as mains_design
@@ -43,7 +43,8 @@ from tests.support.programs import defines, run
         (tuner, ("KERNEL_",)),
         (tuner_design, ("TUNER_",)),
         (proposals, ("MOST_", "ANCHOR_")),
-        (choices, ("MAX_HOP",)),
+        (channels, ("KERNEL_", "CHANNEL_", "STATE_")),
+        (choices, ("MAX_HOP", "MAX_CHANNELS")),
     ],
 )
 def test_constants_are_the_same_on_both_sides(module, prefixes):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from fifb.fixed import library
+from fifb.fixed.channels import each_channel_table
 from fifb.fixed.stage import Variant
 from fifb.fixed.staged_bands import blank_stage
 from fifb.targets import firmware
@@ -40,6 +41,18 @@ def trees_at_the_edge():
     }
 
 
+def channel_tables():
+    """Those that the fuzzer has room for, on two or three channels."""
+    singles = enumerate(table_for_every_kernel().items())
+    tables = {name: each_channel_table(table, 2 + n % 2) for n, (name, table) in singles}
+    return {name: table for name, table in tables.items() if table.words.size < 4096}
+
+
+def channels_within_channels():
+    inner = each_channel_table(table_for_every_kernel()["wide"], 2)
+    return {"nested": each_channel_table(inner, 2).words}
+
+
 @pytest.fixture(scope="module")
 def fuzzer(tmp_path_factory):
     need("gcc")
@@ -63,8 +76,12 @@ def fuzzer(tmp_path_factory):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("designed", "awkward"),
-    [(table_for_every_kernel, overreaching_tables), (tree_tables, trees_at_the_edge)],
-    ids=["every kernel", "trees"],
+    [
+        (table_for_every_kernel, overreaching_tables),
+        (tree_tables, trees_at_the_edge),
+        (channel_tables, channels_within_channels),
+    ],
+    ids=["every kernel", "trees", "channels"],
 )
 def test_random_and_mutated_frames_cause_no_report_and_no_hang(
     fuzzer, designed, awkward, request, tmp_path

@@ -23,6 +23,7 @@ from fifb.workflows.verify import verify
 from fifb_emulator import toolchain
 from fifb_emulator.image import Image
 from tests.release.releases import RELEASES, each_release
+from tests.support.channels import on_channels
 from tests.support.programs import on_board
 from tests.support.signals import ROOT, noise, preset
 from tests.support.tables import staged_tables, tree_tables
@@ -90,6 +91,15 @@ def test_older_firmware_asks_to_be_flashed_for_a_tree_meter_and_runs_on(release,
         with pytest.raises(DeviceError, match="older than this fifb, so run `fifb flash`"):
             device.load(table)
     assert passes(device, BandsProgram(preset("thesis-16")))
+
+
+@pytest.mark.slow
+@each_release
+def test_older_firmware_asks_to_be_flashed_for_two_channels_and_runs_one(release, tmp_path):
+    device = board_with(release, tmp_path)
+    with pytest.raises(DeviceError, match=r"board cannot run 2 channels: .* run `fifb flash`"):
+        device.load(on_channels("bank", 2).table)
+    assert passes(device, on_channels("bank", 1))
 
 
 @pytest.mark.parametrize("kernel", Kernel)

@@ -28,9 +28,10 @@ typedef struct {
 } fifb_state;
 
 /* Room for any program's state. */
+#define FIFB_STATE_WORDS 16
 typedef union {
     fifb_state common;
-    uint32_t words[16];
+    uint32_t words[FIFB_STATE_WORDS];
 } fifb_any_state;
 
 /* Each function does what the bank's of that name does in fifb.h. */
@@ -43,6 +44,9 @@ typedef struct {
     uint32_t (*process)(void *state, fifb_samples samples, void *frames);
     /* Changes `count` settings while it runs. NULL if the program has none. */
     fifb_status (*control)(void *state, const int32_t *values, uint32_t count);
+    /* The channels that are interleaved in its samples. Every count of samples is then for each
+     * channel, and one frame covers them all. NULL if the program takes only one. */
+    uint32_t (*channels)(const int32_t *table);
 } fifb_program;
 
 /* The program that runs a table of `words` words, or NULL if there is none. */
@@ -51,6 +55,12 @@ const fifb_program *fifb_program_for(const int32_t *table, uint32_t words);
 /* Defines `name`, the fifb_program of a state `type` with these functions. `process` takes
  * fifb_samples, and may be static. */
 #define FIFB_PROGRAM(name, type, kernels, init, reset, frame_words, frames, process, control)      \
+    FIFB_INTERLEAVED_PROGRAM(name, type, kernels, init, reset, frame_words, frames, process,       \
+                             control, NULL)
+
+/* The same for a program that takes several channels. */
+#define FIFB_INTERLEAVED_PROGRAM(name, type, kernels, init, reset, frame_words, frames, process,   \
+                                 control, channels)                                                \
     _Static_assert(sizeof(type) <= sizeof(fifb_any_state) &&                                       \
                        offsetof(type, saturations) == offsetof(fifb_state, saturations),           \
                    "a program's state begins as fifb_state does, and fits fifb_any_state");        \
@@ -65,6 +75,6 @@ const fifb_program *fifb_program_for(const int32_t *table, uint32_t words);
         return process((type *)state, samples, output);                                            \
     }                                                                                              \
     const fifb_program name = {kernels,    any_init,    any_reset, frame_words,                    \
-                               any_frames, any_process, control}
+                               any_frames, any_process, control,   channels}
 
 #endif

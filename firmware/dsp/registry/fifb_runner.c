@@ -19,6 +19,12 @@ uint32_t fifb_runner_saturations(const fifb_runner *runner) {
     return runner->state.common.saturations;
 }
 
+uint32_t fifb_runner_channels(const fifb_runner *runner) {
+    const fifb_program *program = runner->program;
+
+    return program->channels == NULL ? 1 : program->channels(runner->state.common.table);
+}
+
 uint32_t fifb_runner_frame_words(const fifb_runner *runner) {
     return runner->program->frame_words(runner->state.common.table);
 }

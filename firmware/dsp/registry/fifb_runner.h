@@ -22,7 +22,10 @@ void fifb_runner_reset(fifb_runner *runner);
 /* The samples or blocks in which a value was clamped. */
 uint32_t fifb_runner_saturations(const fifb_runner *runner);
 
-/* The size of one frame. An equaliser's frame is one sample. */
+/* The channels that are interleaved in its samples. Each `count` below is for one channel. */
+uint32_t fifb_runner_channels(const fifb_runner *runner);
+
+/* The size of one frame, which covers all channels. An equaliser's is one sample of each. */
 uint32_t fifb_runner_frame_words(const fifb_runner *runner);
 
 /* The number of frames that the next `count` samples will complete. */

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from ..core.choices import (
     BAUD,
+    MAX_CHANNELS,
     MAX_HOP,
     MIN_BAUD,
     Choice,
@@ -101,6 +102,10 @@ _GROUPS: dict[type, dict[str, Any]] = {
         "tuner": Annotated[bool, Option("--tuner", help="Make a musical bank a tuner.")],
         "reference": Annotated[
             float | None, Option(metavar="HZ", help="The tuner's A4; by default the bank's.")
+        ],
+        "channels": Annotated[
+            int | None,
+            Option(help=f"Run it on each of so many interleaved channels, up to {MAX_CHANNELS}."),
         ],
     },
     Reading: {

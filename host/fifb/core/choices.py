@@ -5,6 +5,7 @@ from enum import StrEnum
 
 HOP = 256
 MAX_HOP = 1 << 20
+MAX_CHANNELS = 8
 BOARD = "nucleo_f446re"
 BAUD = 921600
 """The serial link's rate, unless the firmware was built for a lower one."""
@@ -101,3 +102,5 @@ class Choice:
     """A file's path, which `load_program` replaces by the `Correction` that it holds."""
     tuner: bool = False
     reference: float | None = None
+    channels: int | None = None
+    """Interleaved in its input. Any program takes this, and by default has one."""

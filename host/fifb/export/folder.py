@@ -16,6 +16,7 @@ from . import sources, stamps, writing
 # A user may have a manifest of their own. It is kept, and the export goes on.
 _MANIFESTS = ("library.properties", "library.json", "idf_component.yml", "zephyr/module.yml")
 _IN_EVERY_EXPORT = ("fifb_flash.h", "fifb_uses_assembly.c")
+_CHANNELS = "fifb_channels.h"
 _METERS = ("STAGED_METER", "TREE_METER")
 _SINGLE_RATE_BANKS = ("DIRECT", "WIDE", "BLOCK")
 _KERNEL = re.compile(rf"\{{\s*{TABLE_FORMAT},\s*(\d+),")
@@ -27,7 +28,7 @@ class _Exported:
     """What one NAME_bank.c asks of the library."""
 
     name: str
-    header: str
+    headers: tuple[str, ...]
     kernel: int
 
 
@@ -49,7 +50,8 @@ def _exported(folder: Path, files: Mapping[str, str]) -> list[_Exported]:
             and int(kernel[1]) in sources.kernel_names()
             and f"{prefix[1]}.h" in sources.whole_library()
         ):
-            found.append(_Exported(name, f"{prefix[1]}.h", int(kernel[1])))
+            more = [_CHANNELS] if f'#include "{_CHANNELS}"' in texts[file] else []
+            found.append(_Exported(name, (f"{prefix[1]}.h", *more), int(kernel[1])))
         elif stamps.MARK in texts[file]:
             unusable.append(name)
     if unusable:
@@ -72,7 +74,8 @@ def _kernels(programs: list[_Exported]) -> set[int]:
 def _shared_files(programs: list[_Exported]) -> dict[str, str]:
     """The library that these programs need, and the files that tell each toolchain of it."""
     kernels = _kernels(programs)
-    library = sources.needed_library([*_IN_EVERY_EXPORT, *(p.header for p in programs)], kernels)
+    headers = [header for program in programs for header in program.headers]
+    library = sources.needed_library([*_IN_EVERY_EXPORT, *headers], kernels)
     facts = {
         "version": stamps.version(),
         "mark": stamps.MARK,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from .library import twins
-from .table import Samples, Table, Words, as_pcm
+from .table import Samples, Table, Words, as_pcm, in_channels
 
 
 class Model:
@@ -20,6 +20,8 @@ class Model:
             raise InputError(f"the table failed the firmware's checks, with status {status}")
         if 4 * self._call("frame_words") != table.frame_bytes:
             raise InputError("the table's frames have another size in the firmware")
+        if self._call("channels") != table.channels:
+            raise InputError("the table has another number of channels in the firmware")
 
     def _call(self, name: str, *arguments: object) -> int:
         """Calls a function of firmware/dsp/registry/fifb_runner.h."""
@@ -36,8 +38,8 @@ class Model:
             raise InputError("a gain is above the most that the equaliser has room for")
 
     def process(self, samples: Samples) -> Words:
-        """The frames that these Q15 or Q31 samples complete."""
-        pcm = as_pcm(samples)
-        frames = np.empty((self._call("frames", pcm.size), *self._table.frame_shape), np.int32)
-        self._call("process", pcm.ctypes, pcm.size, pcm.itemsize, frames.ctypes)
+        """The frames that these Q15 or Q31 samples, or samples × channels, complete."""
+        pcm = as_pcm(in_channels(samples, self._table.channels))
+        frames = np.empty((self._call("frames", len(pcm)), *self._table.frame_shape), np.int32)
+        self._call("process", pcm.ctypes, len(pcm), pcm.itemsize, frames.ctypes)
         return frames

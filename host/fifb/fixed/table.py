@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..core.arrays import Complexes, Integers, Reals
 from ..core.choices import Kernel
 from ..core.clock import Clock
+from ..core.errors import InputError
 
 Words: TypeAlias = NDArray[np.int32]
 Samples: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -72,6 +73,8 @@ class Table:
     """When its frames end, if that is not just after every `hop`."""
     busiest: Reals | None = None
     """The input to time it on, if noise would take it less time. A full scale of 1."""
+    channels: int = 1
+    """Interleaved in its input. Every count of samples is for one channel."""
 
     @property
     def clock(self) -> Clock:
@@ -196,6 +199,23 @@ def to_q15(samples: Reals) -> Samples:
 def to_q31(samples: Reals) -> Samples:
     """Samples from −1 to 1. Exactly +1 becomes the largest that Q31 has."""
     return np.clip(np.rint(samples * 2.0**31), -(2.0**31), 2.0**31 - 1).astype(np.int32)
+
+
+def in_channels(samples: NDArray[Any], channels: int) -> NDArray[Any]:
+    """Checks that they are samples × channels. One channel may be, and is returned, flat."""
+    if channels == 1 and samples.shape[1:] in ((), (1,)):
+        return samples.reshape(-1)
+    if samples.shape[1:] != (channels,):
+        raise InputError(
+            f"the program takes an array of samples × {channels} channel{'s' * (channels > 1)}, "
+            f"not one of shape {samples.shape}"
+        )
+    return samples
+
+
+def staggered(samples: NDArray[Any], channels: int) -> NDArray[Any]:
+    """A test signal that repeats, on so many channels. Each is a sample ahead of the last."""
+    return in_channels(np.stack([np.roll(samples, -n) for n in range(channels)], 1), channels)
 
 
 def as_pcm(samples: Samples) -> Samples:

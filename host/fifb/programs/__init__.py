@@ -1,8 +1,11 @@
 """What a device can do with a bank."""
 
+from dataclasses import replace
+
 from ..core.choices import Choice
 from ..core.errors import InputError
 from .bands import BandsProgram
+from .channels import EachChannel, check_channels
 from .equalizer import EqualizerProgram
 from .mains import MainsProgram
 from .meter import MeterProgram
@@ -20,7 +23,13 @@ PROGRAMS: tuple[type[Program], ...] = (
 
 
 def kind_of(choice: Choice) -> type[Program]:
-    """The program that takes all the options that are given."""
+    """The program that takes all the options that are given, on as many channels as they say."""
+    channels = 1 if choice.channels is None else check_channels(choice.channels)
+    kind = _kind_for_options(replace(choice, channels=None))
+    return kind if channels == 1 else EachChannel.of_kind(kind)
+
+
+def _kind_for_options(choice: Choice) -> type[Program]:
     given = {
         name
         for name, value in vars(choice).items()

@@ -20,7 +20,7 @@ class Borderline:
     def __init__(self, program: Program) -> None:
         self._program = program
         self.frames = 0
-        """Those in which either gave any figure."""
+        """Those in which either gave any figure. Each channel's frame counts as one."""
         self.differing = 0
         self.by_figure = Counter[str]()
 
@@ -30,7 +30,7 @@ class Borderline:
 
     def set_aside(self, seen: Frames, wanted: Frames) -> tuple[Frames, Frames]:
         """Returns both, with every frame in which they differ left blank."""
-        given, differs = np.zeros((2, len(seen)), bool)
+        given, differs = np.zeros((2, *seen.shape), bool)
         for own, ideal in zip(*map(self._program.figures, (seen, wanted)), strict=True):
             either = ~(np.isnan(own.values) & np.isnan(ideal.values))
             wrong = either & ~(abs(own.values - ideal.values) <= ideal.limit)

@@ -90,7 +90,10 @@ class CInterface:
     apart: tuple[str, int] | None = None
     """For a frame's last words, if that array lacks them: their function, and their number."""
     example: str = ""
-    """More C for the example's end, where `instance` has run. @name and @NAME are the export's."""
+    """More C for the example's end, where `instance` has run. @name and @NAME are the export's.
+
+    @state, @frame and @sample are one channel's state, first frame and place for sample `i`.
+    """
     stack_bytes: int = 1408
     """The most that its functions take on any core, even at -O0 or -Og, rounded up."""
     optimized_stack_bytes: int = 704
@@ -119,6 +122,8 @@ class Program(ABC):
     bank: Bank
     hop: int
     """Samples from one frame to the next."""
+    channels: int = 1
+    """Of its input, which with more than one is samples × channels. One frame covers them all."""
 
     @classmethod
     @abstractmethod

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.choices import Core
 from ..core.errors import DeviceError, InputError
 from ..core.multirate import STAGE_BLOCK
-from ..fixed.table import Samples, Table, Words
+from ..fixed.table import Samples, Table, Words, staggered
 from ..programs.program import Program, StageCost
 from .link.device import Device
 from .link.protocol import Feature, Report
@@ -35,7 +35,7 @@ class StageBudget:
 
 @dataclass(frozen=True)
 class Budget:
-    """Costs are in cycles for each input sample."""
+    """Costs are in cycles for each input sample, of all channels together."""
 
     description: str
     kernel: str
@@ -132,9 +132,11 @@ def counts_cycles(device: Device) -> bool:
 def noise_frames(table: Table, samples: int = _SAMPLES) -> Samples:
     """The input for timing, in whole frames: `samples` of noise, unless the table has its own."""
     if table.busiest is not None:
-        return table.encode(table.busiest[: table.samples_for(table.busiest.size // table.hop)])
-    count = table.samples_for(math.ceil(samples / table.hop))
-    return table.encode(np.random.default_rng(0).uniform(-0.25, 0.25, count))
+        signal = table.busiest[: table.samples_for(table.busiest.size // table.hop)]
+    else:
+        count = table.samples_for(math.ceil(samples / table.hop))
+        signal = np.random.default_rng(0).uniform(-0.25, 0.25, count)
+    return staggered(table.encode(signal), table.channels)
 
 
 def _enough_samples(timed: Program, slowest_rate: float) -> int:
@@ -144,7 +146,9 @@ def _enough_samples(timed: Program, slowest_rate: float) -> int:
 
 
 def _whole_calls(signal: Samples) -> Samples:
-    return np.resize(signal, math.ceil(signal.size / CALL_SAMPLES) * CALL_SAMPLES)
+    return np.resize(
+        signal, (math.ceil(len(signal) / CALL_SAMPLES) * CALL_SAMPLES, *signal.shape[1:])
+    )
 
 
 def timing_calls(timed: Program) -> Samples:
@@ -153,7 +157,8 @@ def timing_calls(timed: Program) -> Samples:
     signal = noise_frames(timed.table, samples)
     if timed.table.busiest is None and (own := timed.self_test_signal()):
         # It has more to do with a signal that it can follow, as a mains monitor has with a line.
-        signal = timed.table.encode(np.resize(own[0], max(own[1], signal.size)))
+        line = timed.table.encode(np.resize(own[0], max(own[1], len(signal))))
+        signal = staggered(line, timed.channels)
     return _whole_calls(signal)
 
 
@@ -191,10 +196,10 @@ def _worst_call(device: Device, table: Table, settings: Words | None, samples: i
     if settings is not None:
         device.set_gains(settings)
     signal = _whole_calls(noise_frames(table, samples))
-    skipped = max(signal.size - _MOST_CALLS * CALL_SAMPLES, 0)
+    skipped = max(len(signal) - _MOST_CALLS * CALL_SAMPLES, 0)
     device.process(signal[:skipped])
     totals = [device.report().bank_cycles]
-    for call in signal[skipped:].reshape(-1, CALL_SAMPLES):
+    for call in signal[skipped:].reshape(-1, CALL_SAMPLES, table.channels):
         device.process(call)
         totals.append(device.report().bank_cycles)
     return int(np.diff(totals).max())

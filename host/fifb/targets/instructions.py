@@ -3,13 +3,15 @@
 from fifb_emulator.core import RAM_BYTES, RAM_ORIGIN, Core
 from fifb_emulator.image import Image
 
+from ..core.choices import MAX_CHANNELS
 from ..core.errors import DeviceError
 from ..fixed.table import as_pcm
 from ..programs.program import Program
 from . import firmware
 from .budget import CALL_SAMPLES, timing_calls
 
-_RUNNER, _INPUT, _TABLE = (RAM_ORIGIN + at for at in (0, 0x100, 0x1000))
+_RUNNER, _INPUT = RAM_ORIGIN, RAM_ORIGIN + 0x100
+_TABLE = _INPUT + 4 * CALL_SAMPLES * MAX_CHANNELS
 _STACK_BOTTOM = RAM_ORIGIN + RAM_BYTES - 4096
 
 
@@ -27,8 +29,8 @@ def instructions_per_sample(timed: Program) -> float:
 
     samples, frames = as_pcm(timing_calls(timed)), _TABLE + table.words.nbytes
     step = min(CALL_SAMPLES, (_STACK_BOTTOM - frames) // table.frame_bytes * table.hop)
-    for start in range(0, samples.size, step):
+    for start in range(0, len(samples), step):
         piece = samples[start : start + step]
         core.write(_INPUT, piece.tobytes())
-        core.call("fifb_runner_process", _RUNNER, _INPUT, piece.size, piece.itemsize, frames)
-    return sum(line.count for line in core.take_profile()) / samples.size
+        core.call("fifb_runner_process", _RUNNER, _INPUT, len(piece), piece.itemsize, frames)
+    return sum(line.count for line in core.take_profile()) / len(samples)

@@ -5,13 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Reals
 from ..core.choices import FLOAT, MODEL
 from ..core.errors import InputError
 from ..fixed.model import Model
-from ..fixed.table import Frames, Words
+from ..fixed.table import Frames, Words, in_channels
 from ..programs.program import Program
 from .connection import connect, split_baud
 from .link.device import Device
@@ -42,7 +43,10 @@ class Target(ABC):
 
     @abstractmethod
     def process(self, samples: Reals) -> Iterator[Frames]:
-        """Yields the frames that these samples complete, as they arrive."""
+        """Yields the frames that these samples complete, as they arrive.
+
+        A program of several channels takes samples × channels.
+        """
 
     @abstractmethod
     def change_settings(self, values: ArrayLike) -> None:
@@ -61,7 +65,7 @@ class FloatTarget(Target):
         self.program, self._reference = program, program.reference()
 
     def process(self, samples: Reals) -> Iterator[Frames]:
-        yield self._reference.process(samples)
+        yield self._reference.process(in_channels(np.asarray(samples), self.program.channels))
 
     def change_settings(self, values: ArrayLike) -> None:
         self.program.apply_settings(self._reference, values)

@@ -13,6 +13,7 @@ from .. import export
 from ..core.choices import EMULATOR, Core
 from ..core.errors import DeviceError, InputError
 from ..programs.bands import BandsProgram
+from ..programs.channels import EachChannel
 from ..programs.program import Program
 from ..targets import budget as on_devices
 from ..targets.budget import Budget, check_clock
@@ -29,6 +30,8 @@ def shortened(program: Program) -> Program:
 
     Frames that are further apart lower the mean a little, and leave the worst call as it is.
     """
+    if isinstance(program, EachChannel):
+        return EachChannel(shortened(program.single), program.channels)
     if isinstance(program, BandsProgram) and program.hop > 2 * _LONG_HOP:
         program = replace(program, hop=_LONG_HOP + program.hop % _LONG_HOP)
     return program.for_timing()

@@ -14,14 +14,15 @@ _LONGEST = 1 << 20
 
 
 def impulse_spectrum(target: Target, program: Program) -> tuple[Reals, Complexes]:
-    """Hz from above 0, and the response there."""
+    """Hz from above 0, and the first channel's response there."""
     rate, centers = program.bank.sample_rate, program.bank.band_centers
     gap = np.diff(centers, prepend=-centers[-1]).min()
     count = fft.next_fast_len(
         int(np.clip(_RINGING * rate / max(gap, 1e-9), 4096, _LONGEST)), real=True
     )
     target.start(program)
-    output = np.concatenate(list(target.process(_IMPULSE * np.eye(1, count)[0])))
+    impulses = _IMPULSE * np.eye(count, 1).repeat(program.channels, axis=1)
+    output = np.concatenate(list(target.process(impulses))).reshape(count, -1)[:, 0]
     return fft.rfftfreq(count, 1 / rate)[1:], fft.rfft(output / _IMPULSE)[1:]
 
 

@@ -35,14 +35,22 @@ def suited_to(target: Target, signal: Signal) -> Signal:
 
 
 def pieces(signal: Signal, target: Target, progress: Progress) -> Iterator[Reals]:
-    """A mono signal in pieces whose output is small too, however short the program's hop."""
-    hop, total = target.program.hop, 0
-    size = max(_MOST_VALUES // len(target.program.bank.bands), 1) * hop
+    """A signal in pieces whose output is small too, however short the program's hop.
+
+    They are samples × channels for a program of several channels, and otherwise flat.
+    """
+    hop, channels, total = target.program.hop, target.program.channels, 0
+    if channels > 1 and signal.channels != channels:
+        raise InputError(
+            f"--channels {channels} needs an input with as many, but {signal.name} has "
+            f"{signal.channels}"
+        )
+    size = max(_MOST_VALUES // (len(target.program.bank.bands) * channels), 1) * hop
     for block in suited_to(target, signal).blocks():
         for start in range(0, len(block), size):
-            piece = block[start : start + size, 0]
-            yield piece
-            progress(piece.size)
+            piece = block[start : start + size]
+            yield piece if channels > 1 else piece[:, 0]
+            progress(len(piece))
         total += len(block)
     if total < hop:
         raise InputError(

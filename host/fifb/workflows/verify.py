@@ -89,7 +89,7 @@ def verify(
             seen, wanted = split_seen(own), split_wanted(ideal)
         comparison.add(piece, seen, wanted)
         comparison.add_figures(program.figures(own), program.figures(ideal))
-        samples += piece.size
+        samples += len(piece)
     if not comparison.fields[0].frames:
         raise InputError(f"{signal.name} has {samples} samples, too few to judge")
 

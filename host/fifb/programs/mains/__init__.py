@@ -38,12 +38,12 @@ _NOISE_PEAK = 10.0  # how far the round-off may move one window, over its predic
 _EXAMPLE = """\
     /* Noise is no line, so here is one: a triangle wave at the nominal frequency. */
     const uint32_t step = (uint32_t)(4294967296.0 * @name_centers_hz[0] / @NAME_SAMPLE_RATE);
-    const fifb_mains_window *window = frames[0];
+    const fifb_mains_window *window = @frame;
     uint32_t phase = 0;
 
     for (uint32_t windows = 0; windows < 100 && (!window->locked || window->disturbed);) {
         for (uint32_t i = 0; i < CHUNK; i++, phase += step) {
-            samples[i] = (int16_t)((int32_t)((phase >> 31 ? ~phase : phase) >> 16) - 16384);
+            @sample = (int16_t)((int32_t)((phase >> 31 ? ~phase : phase) >> 16) - 16384);
         }
         windows += @name_process(&instance, samples, CHUNK, frames[0]);
     }

@@ -39,8 +39,8 @@ _HALF_BIN_DB = 10 * math.log10(2) / 2 ** (BROAD_BIN_BITS + 1) + 0.002
 _PEAK_NOISE = 2.0  # a peak picks out the round-off's own peaks
 
 _EXAMPLE = """\
-    const fifb_broadband *whole = fifb_meter_broadband(&instance.state);
-    const int32_t level = fifb_meter_db(&instance.state, whole->laeq);
+    const fifb_broadband *whole = fifb_meter_broadband(&@state);
+    const int32_t level = fifb_meter_db(&@state, whole->laeq);
     const long size = level < 0 ? -level : level;
 
     printf("LAeq %s%ld.%02ld dB(A)\\n", level < 0 ? "-" : "", size / 100, size % 100);

@@ -29,7 +29,7 @@ _ROUND_OFF_STEPS = 8  # of a frame's amplitude: what the decimators' rounding ma
 _PHASE_CENTS = 100  # by which an error as large as a partial would move it, in the shortest window
 
 _EXAMPLE = """\
-    const fifb_pitch *pitch = frames[0];
+    const fifb_pitch *pitch = @frame;
     char note[FIFB_NOTE_NAME_BYTES];
     uint32_t phase = 0;
 
@@ -37,7 +37,7 @@ _EXAMPLE = """\
     for (uint32_t done = 0; done < 64u * @NAME_HOP; done += CHUNK) {
         for (uint32_t i = 0; i < CHUNK; i++) { /* a triangle wave at the middle band's centre */
             phase += (uint32_t)(@name_centers_hz[@NAME_BANDS / 2] / @NAME_SAMPLE_RATE * 0x1p32f);
-            samples[i] = (int16_t)((int32_t)((phase >> 31 ? ~phase : phase) >> 16) - 16384);
+            @sample = (int16_t)((int32_t)((phase >> 31 ? ~phase : phase) >> 16) - 16384);
         }
         @name_process(&instance, samples, CHUNK, frames[0]);
     }

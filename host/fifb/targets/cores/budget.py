@@ -10,7 +10,7 @@ from ...core.choices import Core
 from ...programs.program import Program
 from ..budget import CALL_SAMPLES, MODEL_MARGIN, buffer_samples, timing_calls
 from .building import build_exports
-from .running import Instance
+from .running import Instance, gains_function
 
 KINDS = {Core.CORTEX_M0_PLUS: kinds.M0_PLUS, Core.CORTEX_M3: kinds.M3, Core.RV32IMC: kinds.RV32}
 NAME = "timed"
@@ -126,7 +126,7 @@ def build(core: Core, timed: Program, folder: Path) -> Image:
     """Builds the export NAME, which `folder` holds, with the packaged compiler. It adds a file."""
     calls = [f"{NAME}_{function}" for function in ("init", "process", "process32")]
     if timed.slowest_settings() is not None:
-        calls.append(f"{timed.c.prefix}_set_gains")
+        calls.append(gains_function(NAME, timed))
     listed = ", ".join(f"(function){call}" for call in calls)
     (folder / "uses.c").write_text(_USES.format(name=NAME, count=len(calls), calls=listed))
     return build_exports(KINDS[core], folder, "clang", root="uses")

@@ -10,7 +10,8 @@ from fifb_emulator.small.machine import STACK_ROOM, Machine
 
 from ...core.errors import DeviceError
 from ...fixed.model import Model
-from ...fixed.table import Samples, Words, as_pcm
+from ...fixed.table import Samples, Words, as_pcm, in_channels
+from ...programs.channels import as_copies
 from ...programs.program import Program
 from ..budget import CALL_SAMPLES
 
@@ -28,7 +29,13 @@ class Call:
 
 def frame_bytes(program: Program) -> int:
     """Of one frame, as an export writes it. Its self-test keeps one on the stack."""
-    return program.table.frame_bytes - 4 * (program.c.apart[1] if program.c.apart else 0)
+    single, copies = as_copies(program)
+    return copies * (single.table.frame_bytes - 4 * (single.c.apart[1] if single.c.apart else 0))
+
+
+def gains_function(name: str, program: Program) -> str:
+    """The one that sets the gains of the export `name`. It takes the instance's address."""
+    return f"{name if as_copies(program)[1] > 1 else program.c.prefix}_set_gains"
 
 
 class Instance:
@@ -41,7 +48,7 @@ class Instance:
         self._name, self._program, self._model = name, program, Model(program.table)
         table = program.table
         self._input = RAM_ORIGIN + _STATE_ROOM + table.words.nbytes
-        self._frames = self._input + 4 * max(CALL_SAMPLES, table.bands)
+        self._frames = self._input + 4 * max(CALL_SAMPLES * table.channels, table.bands)
         end = self._frames + frame_bytes(program) * math.ceil(CALL_SAMPLES / table.hop)
         self.machine = Machine(kind, image, end - RAM_ORIGIN + STACK_ROOM)
         if status := self.machine.call(f"{name}_init", RAM_ORIGIN):
@@ -59,23 +66,24 @@ class Instance:
     def set_gains(self, gains: Words) -> None:
         self._model.set_gains(gains)
         self.machine.write(self._input, gains.astype("<i4").tobytes())
-        function = f"{self._program.c.prefix}_set_gains"
+        function = gains_function(self._name, self._program)
         if status := self.machine.call(function, RAM_ORIGIN, self._input):
             raise self._failure(f"refused its gains: status {status}")
 
     def run(self, samples: Samples) -> list[Call]:
         """Runs Q15 or Q31 samples, CALL_SAMPLES at a time. The frames must be the model's."""
-        pcm = as_pcm(samples)
-        return [self._call(pcm[at : at + CALL_SAMPLES]) for at in range(0, pcm.size, CALL_SAMPLES)]
+        pcm = as_pcm(in_channels(samples, self._program.channels))
+        return [self._call(pcm[at : at + CALL_SAMPLES]) for at in range(0, len(pcm), CALL_SAMPLES)]
 
     def _call(self, pcm: Samples) -> Call:
         machine, program = self.machine, self._program
         instructions, cycles = machine.instructions, machine.cycles
         machine.write(self._input, pcm.tobytes())
         function = f"{self._name}_process{'32' if pcm.itemsize == 4 else ''}"
-        frames = machine.call(function, RAM_ORIGIN, self._input, pcm.size, self._frames)
-        words = self._model.process(pcm).reshape(-1, program.table.frame_bytes // 4)
-        expected = words[:, : frame_bytes(program) // 4].tobytes()
+        frames = machine.call(function, RAM_ORIGIN, self._input, len(pcm), self._frames)
+        single, copies = as_copies(program)
+        words = self._model.process(pcm).reshape(-1, copies, single.table.frame_bytes // 4)
+        expected = words[..., : frame_bytes(single) // 4].tobytes()
         if frames != len(words) or machine.read(self._frames, len(expected)) != expected:
             raise self._failure("differs from the integer model")
         return Call(machine.instructions - instructions, machine.cycles - cycles)

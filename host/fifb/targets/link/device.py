@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 
 from ...core.choices import Side
 from ...core.errors import DeviceError, InputError
-from ...fixed.table import Samples, Table, Words, as_pcm
+from ...fixed.table import Samples, Table, Words, as_pcm, in_channels
 from .protocol import BAUD, Command, Identity, Report, Status
 from .session import Port, Refused, Session
+
+_WHOLE_BLOCKS = 32
+"""Every kernel is quickest with a multiple of so many samples."""
 
 
 @dataclass(frozen=True)
@@ -68,20 +71,37 @@ class Device:
             f"{self.name} was reset during the run by {self._identify().restart_cause}"
         )
 
-    def load(self, table: Table) -> None:
-        """Replaces the running bank, and starts from silence."""
+    def _check_room(self, table: Table) -> None:
+        fewer = f"fewer than {table.channels} --channels, or " * (table.channels > 1)
         if table.words.size > self.identity.max_table_words:
             raise InputError(
                 f"the bank is too large for the device: its table takes {table.words.nbytes} "
-                f"bytes, and {self.name} holds {4 * self.identity.max_table_words}; use fewer "
-                "resonators or weights, or --kernel wide, or run `fifb flash` if its firmware "
-                "is old"
+                f"bytes, and {self.name} holds {4 * self.identity.max_table_words}; use {fewer}"
+                "fewer resonators or weights, or --kernel wide, or run `fifb flash` if its "
+                "firmware is old"
             )
+        if table.frame_bytes > self.identity.max_reply:
+            raise InputError(
+                f"a frame is too large for the link: it takes {table.frame_bytes} bytes, and "
+                f"{self.name} sends {self.identity.max_reply} at most; use {fewer}fewer bands"
+            )
+
+    def load(self, table: Table) -> None:
+        """Replaces the running bank, and starts from silence."""
+        self._check_room(table)
         words = self.identity.max_request // 4 - 1
         for offset in range(0, table.words.size, words):
             piece = table.words[offset : offset + words]
             self.request(Command.WRITE, struct.pack("<I", offset) + piece.tobytes())
-        self.request(Command.LOAD, struct.pack("<I", zlib.crc32(table.words.tobytes())))
+        try:
+            self.request(Command.LOAD, struct.pack("<I", zlib.crc32(table.words.tobytes())))
+        except Refused as refusal:
+            if table.channels > 1 and refusal.status == Status.TABLE_FORMAT:
+                raise DeviceError(
+                    f"{self.name} cannot run {table.channels} channels: its firmware (build "
+                    f"{self.identity.build}) is older than this fifb, so run `fifb flash`"
+                ) from refusal
+            raise
         self._table, self._position = table, 0
 
     def reset(self) -> None:
@@ -96,21 +116,24 @@ class Device:
         self.request(Command.GAINS, gains.astype("<i4").tobytes())
 
     def stream(self, samples: Samples) -> Iterator[Words]:
-        """Runs Q15 or Q31 samples, and yields each reply's frames as it arrives."""
-        table, start, pcm = self.table, 0, as_pcm(samples)
+        """Runs Q15 or Q31 samples, or samples × channels, and yields each reply's frames."""
+        table, start = self.table, 0
+        pcm = as_pcm(in_channels(samples, table.channels))
         command = Command.PROCESS32 if pcm.itemsize == 4 else Command.PROCESS
         most_frames = self.identity.max_reply // table.frame_bytes
-        while start < samples.size:
+        room = self.identity.max_request // (pcm.itemsize * table.channels)
+        most_samples = room - room % _WHOLE_BLOCKS or room
+        while start < len(pcm):
             done = table.frames_after(self._position)
-            end = self._position + self.identity.max_request // pcm.itemsize
+            end = self._position + most_samples
             if due := min(table.frames_after(end) - done, most_frames):
                 end = table.samples_for(
                     done + due
                 )  # ending on a frame keeps a kernel's blocks whole
             piece = pcm[start : start + end - self._position]
-            frames = table.frames_after(self._position + piece.size) - done
+            frames = table.frames_after(self._position + len(piece)) - done
             reply = self._sized(command, frames * table.frame_bytes, piece.tobytes())
-            self._position, start = self._position + piece.size, start + piece.size
+            self._position, start = self._position + len(piece), start + len(piece)
             yield np.frombuffer(reply, "<i4").reshape(frames, *table.frame_shape)
 
     def process(self, samples: Samples) -> Words:
