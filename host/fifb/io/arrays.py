@@ -3,7 +3,7 @@
 import contextlib
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,12 +17,11 @@ from .audio import read_audio
 from .clocks import is_time_name
 from .signals import Signal
 from .source import Source
+from .stored_rates import StoredRate, likeliest, stored_rates
 from .tables import Columns
-from .timing import given_rate
+from .timing import Timing, given_rate
 from .waiting import interruptibly
 
-_RATE_NAME = re.compile(r"(?i)fs|sr|f_s|fs_?hz|rate|srate|sampl(e|ing)_?(rate|freq(uency)?)(_?hz)?")
-_STEP_NAME = re.compile(r"(?i)dt|ts|tinterval|xinc|sampl(e|ing)_?(interval|period|time)")
 _TIME_NAME = re.compile(r"(?i)t|tt|tout|t_\w+|(time|zeit)\w*")
 _NUMERIC_CLASS = re.compile(rb"double|single|u?int\d+")
 _HDF5_AT = 512
@@ -132,13 +131,10 @@ def _last_part(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _stated_rate(variables: dict[str, NDArray[Any]]) -> tuple[str, float] | None:
-    for pattern, power in ((_RATE_NAME, 1), (_STEP_NAME, -1)):
-        for name, value in variables.items():
-            is_number = value.size == 1 and value.dtype.kind in "fiu" and value > 0
-            if is_number and pattern.fullmatch(_last_part(name)):
-                return name, float(f"{float(value) ** power:.9g}")
-    return None
+def _named(names: Iterable[str], reading: Reading) -> list[str]:
+    """The variables that --channel names."""
+    wanted = (reading.channel or "").partition("(")[0].casefold()
+    return [name for name in names if wanted in (name.casefold(), _last_part(name).casefold())]
 
 
 def _chosen_arrays(
@@ -155,12 +151,7 @@ def _chosen_arrays(
             "it has no real vector or matrix; save the samples as one, not as a table, a cell "
             "array or an object"
         )
-    wanted = (reading.channel or "").partition("(")[0].casefold()
-    named = [
-        each
-        for name, each in arrays.items()
-        if wanted in (name.casefold(), _last_part(name).casefold())
-    ]
+    named = [arrays[name] for name in _named(arrays, reading)]
     length = max(max(array.shape) for array in named or arrays.values())
     chosen = [name for name, array in arrays.items() if max(array.shape) == length]
     others = [
@@ -178,7 +169,8 @@ def _chosen_arrays(
 
 def _signal(file: str, variables: dict[str, NDArray[Any]], reading: Reading) -> Signal:
     values, names, scales = list[NDArray[Any]](), list[str](), list[float]()
-    for name, stored in _chosen_arrays(file, variables, reading):
+    arrays = dict(_chosen_arrays(file, variables, reading))
+    for name, stored in arrays.items():
         if stored.ndim == 2 and min(stored.shape) > _MOST_COLUMNS:
             raise InputError(f"{name} is {' × '.join(map(str, stored.shape))}, which is no signal")
         if _TIME_NAME.fullmatch(_last_part(name)) and stored.ndim == 1:
@@ -200,21 +192,34 @@ def _signal(file: str, variables: dict[str, NDArray[Any]], reading: Reading) -> 
         for name, each in zip(names, values, strict=True)
     ]
     table = Columns(values, hints, [False] * len(names), lambda row: f"element {row + 1}")
-    if stated := _stated_rate(variables):
-        check_sample_rate(stated[1])
-        if reading.sample_rate and abs(reading.sample_rate / stated[1] - 1) > 1e-6:
-            warnings.warn(
-                f"{file}: {stated[0]} gives {stated[1]:g} Hz, but --sample-rate is used",
-                stacklevel=2,
-            )
-        reading = replace(reading, sample_rate=reading.sample_rate or stated[1])
-    kept, timing = table.split(reading, None)
-    if stated and timing.sample_rate != reading.sample_rate:
-        warnings.warn(
-            f"{file}: {stated[0]} gives {stated[1]:g} Hz, but its times give the "
-            f"{timing.sample_rate:g} Hz that is used",
-            stacklevel=2,
-        )
+    rates = stored_rates(variables)
+    likely = likeliest(rates, _named(arrays, reading) or list(arrays))
+    kept, timing = _timing(table, rates, likely, reading)
     for notice in timing.notices:
         warnings.warn(f"{file}: {notice}", stacklevel=2)
     return replace(table, names=names).signal(file, kept, timing.sample_rate)
+
+
+def _timing(
+    table: Columns, rates: list[StoredRate], likely: list[StoredRate], reading: Reading
+) -> tuple[list[int], Timing]:
+    """As `Columns.split`, with a notice of each stored rate that is not the one used."""
+    stated = check_sample_rate(likely[0].hertz) if len(likely) == 1 else None
+    try:
+        kept, timing = table.split(
+            replace(reading, sample_rate=reading.sample_rate or stated), None
+        )
+    except InputError as error:
+        if len(likely) < 2:
+            raise
+        raise InputError(f"{' and '.join(map(str, likely))}; {error}") from None
+    used = timing.sample_rate
+    if not (others := " and ".join(str(each) for each in rates if not each.agrees_with(used))):
+        return kept, timing
+    if used == reading.sample_rate:
+        notice = f"{others}, but --sample-rate is used"
+    elif used == stated:
+        notice = f"{likely[0]}, which is used, but {others}; --sample-rate overrides it"
+    else:
+        notice = f"{others}, but its times give the {used:g} Hz that is used"
+    return kept, replace(timing, notices=(notice, *timing.notices))

@@ -9,15 +9,11 @@ from ..core.choices import Decimal
 from ..core.errors import InputError
 from . import cells, clocks
 from .cells import Row
-from .instruments import without_settings
-from .units import is_unit, units_in
+from .headers import UNIT, read_header
 
 SAMPLE_ROWS = 1000
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[pnuµμmk]?(?:v|a|g|s|w|n|m|pa|hz|volts?|amps?|amperes?)|m/s.{0,2}|°?[cf]|%|db\w*"
-    r"|seconds?|sequence|counts?|lsb|value",
-    re.IGNORECASE,
-)
+MOST_NUMBERS = 2048
+"""In one row."""
 _MOST_TURNS = 8
 
 
@@ -52,11 +48,19 @@ def kind_of(cell: str) -> str:
     return "time" if clocks.STAMP.fullmatch(cell) else "text"
 
 
+def too_wide(place: str) -> InputError:
+    return InputError(
+        f"{place} is too long for a table, whose limit is {MOST_NUMBERS} numbers in a row: give "
+        "each sample a row and each channel a column, or save them as .npy"
+    )
+
+
 def quoted(row: list[str]) -> str:
     return repr(" ".join(row).strip("'")[:60])
 
 
-def find_layout(sample: list[Row], decimal: Decimal | None) -> Layout:
+def find_layout(sample: list[Row], decimal: Decimal | None, is_delimited: bool = True) -> Layout:
+    """A table is not delimited if only blanks divide its cells, as they also do a name's words."""
     patterns = [tuple(map(kind_of, row)) for _, row in sample]
     with_numbers = Counter(pattern for pattern in patterns if "number" in pattern)
     if not with_numbers:
@@ -66,7 +70,9 @@ def find_layout(sample: list[Row], decimal: Decimal | None) -> Layout:
     data = [row for row, pattern in zip(sample, patterns, strict=True) if pattern == kinds]
     numeric = [row[at] for _, row in data for at, kind in enumerate(kinds) if kind == "number"]
     read = cells.number_reader(numeric, decimal)
-    names, units = _header([row for _, row in sample[max(start - 2, 0) : start]], len(kinds))
+    names, units = read_header(
+        [row for _, row in sample[max(start - 2, 0) : start]], kinds, is_delimited
+    )
     while len(kinds) > 1 and patterns[start] == kinds[:1] and sample[start] != data[0]:
         start += 1  # a scope leaves the values empty until its record starts
         notices[:] = [f"it has no values until line {sample[start][0]}, and starts there"]
@@ -114,7 +120,7 @@ def _find_start(
     else:
         is_doubtful = len(kinds) == len(row) == 1 and (
             bool(re.fullmatch(r"[-+.]?\d[\d.,]*\S{0,3}|[-?*]{1,4}|#{3,}", row[0]))
-            or (under_header and not _UNIT.fullmatch(row[0]) and _is_word(sample[start - 2][1][0]))
+            or (under_header and not UNIT.fullmatch(row[0]) and _is_word(sample[start - 2][1][0]))
         )
     return start, [f"took line {line} for a title: {quoted(row)}"] * is_doubtful
 
@@ -137,22 +143,6 @@ def _is_text(row: list[str], kinds: tuple[str, ...]) -> bool:
         or (kind_of(found[0]) == "text" and not cells.MISSING.fullmatch(found[0]))
         or (len(kinds) == 1 and len(row) > 1)
     )
-
-
-def _header(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
-    """Names and units, from a header and perhaps a line of units. Either may be a comment."""
-    rows = [row[row[0] in ("#", "%") and len(row) > width :] for row in rows]
-    rows = [row for row in without_settings(rows, width) if len(row) == width]
-    if len(rows) == 2:
-        are_units = all(len(cell) <= 6 or _UNIT.fullmatch(cell) for cell in rows[1])
-        # A scope numbers its channels, but any other number makes the row a setting.
-        is_setting = any(kind_of(cell) == "number" and len(cell) > 1 for cell in rows[0])
-        rows = rows if are_units and not is_setting else rows[1:]
-    names = [" ".join(row[at] for row in rows).strip("#% ") for at in range(width)]
-    units = units_in(names)
-    if len(rows) == 2 and "B" not in rows[1]:  # A, B and C are phases
-        units = [cell if is_unit(cell) else unit for cell, unit in zip(rows[1], units, strict=True)]
-    return names, units
 
 
 def _check_turns(labels: list[tuple[int, str]]) -> None:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import io
 import itertools
 import re
 import warnings
@@ -18,13 +19,14 @@ from ..core.progress import Progress
 from . import cells, plotter
 from .files import text_encoding
 from .instruments import LabView
-from .layout import SAMPLE_ROWS, Layout, find_layout
+from .layout import MOST_NUMBERS, SAMPLE_ROWS, Layout, find_layout, too_wide
 from .signals import Signal
 from .source import Source
 from .tables import Table
 
 MAX_BYTES = 1 << 30
 _BATCH_CHARACTERS = 1 << 18
+_LONGEST_BATCH = 1 << 20
 _LEAST_ROWS = 20  # with fewer, a short last line is no sign of anything
 
 _Batch = tuple[int, list[str]]
@@ -58,10 +60,29 @@ def read_log(source: Source, reading: Reading) -> Signal:
         raise InputError(f"{source.name}: {error}") from None
 
 
+def _next_lines(file: TextIO, number: int) -> list[str]:
+    """Some whole lines, from that with this number. One that is too long is not read to its end."""
+    text = file.read(_BATCH_CHARACTERS)
+    while text[-1:] != "\n" and (more := file.readline(_BATCH_CHARACTERS)):
+        # A logger may pad its file with any number of zeros.
+        text += re.sub("\0{3,}", "\0\0", more)
+        if len(text) > _LONGEST_BATCH:
+            break
+    lines = io.StringIO(text, newline="\n").readlines()
+    if max(map(len, lines), default=0) > 2 * MOST_NUMBERS:
+        for at, line in enumerate(lines, number):
+            numbers = itertools.islice(re.finditer(r"\d[^\s,;|]*", line), MOST_NUMBERS, None)
+            if not cells.is_comment([line]) and any(numbers):
+                raise too_wide(f"line {at}")
+    if len(text) > _LONGEST_BATCH:
+        raise too_wide(f"line {number + len(lines) - 1}")
+    return lines
+
+
 def _batches(file: TextIO, progress: Progress, notices: list[str]) -> Iterator[_Batch]:
     """It adds a notice for each mark that a power cut leaves."""
     number, done, last, has_hole = 1, 0, list[str](), False
-    while lines := file.readlines(_BATCH_CHARACTERS):
+    while lines := _next_lines(file, number):
         if not has_hole and "\0" in (text := "".join(lines)):
             for hole in itertools.islice(re.finditer(r"\0\0\s*[^\0\s]", text), 1):
                 line, has_hole = number + text.count("\n", 0, hole.start()), True
@@ -102,7 +123,7 @@ def _read_table(batches: Iterator[_Batch], reading: Reading) -> Table:
         table = Table(_labview_layout(start, sample, labview, reading))
         table.add_rows(sample)
     else:
-        table = Table(find_layout(sample[:SAMPLE_ROWS], reading.decimal))
+        table = Table(find_layout(sample[:SAMPLE_ROWS], reading.decimal, bool(delimiter)))
         table.add_rows(sample[len(table.layout.above) :])
     for number, lines in batches:
         has_header = labview and LabView.HEADER_LINE.search("".join(lines))

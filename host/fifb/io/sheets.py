@@ -11,7 +11,7 @@ from ..core.choices import Decimal, Reading
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .cells import Row
-from .layout import SAMPLE_ROWS, find_layout
+from .layout import MOST_NUMBERS, SAMPLE_ROWS, find_layout, too_wide
 from .signals import Signal
 from .source import Source
 from .tables import Table
@@ -91,6 +91,8 @@ def _rows(sheet: "CalamineSheet", progress: Progress) -> Iterator[Row]:
         row = [_text(cell) for cell in values[len(values) - sheet.width :]]
         while row and not row[-1]:
             row.pop()
+        if len(row) > MOST_NUMBERS < sum(isinstance(cell, int | float) for cell in values):
+            raise too_wide(f"row {number}")
         if number > sheet.start[0]:
             yield number, row
         if not number % _PROGRESS_ROWS:

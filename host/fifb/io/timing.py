@@ -17,6 +17,10 @@ _STAMP_WRAPS = (DAY, DAY / 2, 3600, 24 * 60)
 _MOST_DRIFT = 0.02  # of the rate, in any eighth of the table
 _MOST_ODD_STEPS = 10_000
 _NEIGHBOURS = 8
+_FEWEST_LONG_STEPS = 4
+# Long steps may also be a logger's that loses a sample at fixed intervals. So they have a notice,
+# unless they are many and the times are a clock's, which are known to come in whole milliseconds.
+_LIKELY_ROUNDED, _SURELY_ROUNDED = 0.02, 0.09
 # The years 2000 to 2060, as a spreadsheet and MATLAB number their days.
 _DAY_NUMBERS = ((36526, 58441), (730486, 752401))
 
@@ -99,6 +103,22 @@ def _rounding(gaps: Reals) -> float:
     return float(min(gaps.max(), 1.5 * gaps[gaps > 0].min(initial=np.inf)))
 
 
+def _share_rounded_up(times: Reals, gaps: Reals, step: float) -> float:
+    """The share of long steps, if even times were rounded to a digit a little under their step.
+
+    At 800 Hz, times in whole milliseconds rise by 1, 1, 1 and 2. Each is still within half a digit
+    of a straight line, as it would not be after a lost sample. The share is 0 for any other times.
+    """
+    if not step > 0:
+        return 0.0
+    digit = 10.0 ** np.floor(np.log10(step))
+    if gaps.max() > 2.05 * digit or (is_long := gaps > 1.5 * digit).sum() < _FEWEST_LONG_STEPS:
+        return 0.0
+    is_rounded = abs(gaps / digit - 1 - is_long).max() < 0.05
+    spread = np.ptp(times - times[0] - step * np.arange(times.size))
+    return float(is_long.mean()) if is_rounded and spread < 1.15 * digit else 0.0
+
+
 def _first_break(times: Reals, gaps: Reals) -> int | None:
     """The first row after lost, repeated or misplaced samples, or None if the times only wander.
 
@@ -138,7 +158,8 @@ def rate_from_times(clock: Clock, reading: Reading) -> Timing:
         return Timing(given_rate("a table of one row", reading))
     step, miss = _fit(times)
     gaps, unit = np.diff(times), _unit(clock, times, step, reading)
-    is_even = step > 0 and miss <= 0.45 * step + _rounding(gaps)
+    long_share = _share_rounded_up(times, gaps, step)
+    is_even = long_share > _LIKELY_ROUNDED or (step > 0 and miss <= 0.45 * step + _rounding(gaps))
     if not is_even and (row := _first_break(times, gaps)) is not None:
         fault = f"its times do not rise evenly, as at {clock.place(row)}, so samples may be missing"
         if not given:
@@ -155,7 +176,8 @@ def rate_from_times(clock: Clock, reading: Reading) -> Timing:
     else:
         assert unit
         rate = _rounded(1 / (step * unit), 3 * miss / (times[-1] - times[0]), given)
-    if not (is_steady := is_even and _is_steady(gaps, step)):
+    is_rounded = clock.is_stamped and step < 2e-3 and long_share > _SURELY_ROUNDED
+    if not (is_steady := is_rounded or (is_even and _is_steady(gaps, step))):
         notices.append(
             f"its time steps vary from {gaps.min() / step:.1%} to {gaps.max() / step:.1%} of "
             f"their mean, most at {clock.place(int(abs(gaps - step).argmax()) + 1)}; the rows are "
