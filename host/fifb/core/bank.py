@@ -22,6 +22,7 @@ from .tracking import Tracking
 Method = Literal["resonator", "fifb", "allpass"]
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
+_MAX_SAMPLE_RATE = 1e12
 MAX_RESONATORS = 1024
 CLOSEST = 1e-6
 """Neighbouring centres must differ by this fraction of the higher one."""
@@ -206,9 +207,13 @@ class Stage:
 
 
 def check_sample_rate(sample_rate: float) -> float:
-    """Returns the rate in Hz as a float, or raises InputError unless it is positive."""
+    """Returns the rate in Hz as a float. It must be positive, and at most 1 THz."""
     if not (math.isfinite(sample_rate) and sample_rate > 0):
         raise InputError(f"the sample rate must be a positive number of Hz, not {sample_rate:g}")
+    if sample_rate > _MAX_SAMPLE_RATE:
+        raise InputError(
+            f"the sample rate is limited to {_MAX_SAMPLE_RATE:g} Hz, and this is {sample_rate:g} Hz"
+        )
     return float(sample_rate)
 
 

@@ -92,6 +92,12 @@ class MainsProgram(Program):
     def __post_init__(self) -> None:
         shortest = FEWEST_CYCLES / nominal_of(self.bank)
         longest = MAINS_MAX_WINDOW / self.bank.sample_rate
+        if longest < shortest * 0.999:
+            raise InputError(
+                f"a monitor's sample rate is limited to {MAINS_MAX_WINDOW / shortest / 1e6:.4g} "
+                f"MHz for this fundamental, and this is {self.bank.sample_rate / 1e6:.9g} MHz: "
+                "record at a lower rate, or decimate first"
+            )
         if not shortest * 0.999 <= self.window_s <= longest:
             raise InputError(
                 f"a monitor's window must last from {FEWEST_CYCLES} cycles ({shortest:.4g} s) to "

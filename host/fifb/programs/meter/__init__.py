@@ -33,6 +33,8 @@ from .view import MeterView
 
 CALIBRATOR_DB = 94.0
 LIVE_INTERVAL_S = 0.125
+MAX_SAMPLE_RATE = 1e7
+"""In Hz. Far above it, the weighting filters' poles would round to 1."""
 _LONGEST_TIMED_S = 1.0
 _SELF_TEST_SAMPLES = 8192
 _HALF_BIN_DB = 10 * math.log10(2) / 2 ** (BROAD_BIN_BITS + 1) + 0.002
@@ -116,6 +118,11 @@ class MeterProgram(Program):
 
     def __post_init__(self) -> None:
         bank = self.bank
+        if bank.sample_rate > MAX_SAMPLE_RATE:
+            raise InputError(
+                f"a meter's sample rate is limited to {MAX_SAMPLE_RATE / 1e6:g} MHz, and this is "
+                f"{bank.sample_rate / 1e6:.9g} MHz: record at a lower rate, or decimate first"
+            )
         if bank.mask and not bank.multirate and not self.tree:
             staged = staged_octave_bank(bank.band_centers, bank.sample_rate, bank.mask)
             object.__setattr__(self, "bank", staged)

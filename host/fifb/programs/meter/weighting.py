@@ -36,7 +36,7 @@ class WeightingFilter:
     gains: dict[Weighting, float]
     """What each output must be multiplied by."""
     untrue: tuple[Weighting, ...]
-    """Those that cannot be followed at so low a sample rate."""
+    """Those that cannot be followed at so low or so high a sample rate."""
 
 
 def offset_of(first_step: Reals) -> float:
@@ -123,14 +123,15 @@ def weighting_filter(sample_rate: float, z_corner_hz: float) -> WeightingFilter:
     values[:2] *= _room(_sections(z_word / 2**32, c_word / 2**32, values))
     pairs, values = pack_pairs(values)
     final, middle = errors(c_word / 2**32, values), abs(hertz - min(1000, top / 2)).argmin()
+    untrue = [
+        w for w in (Weighting.A, Weighting.C) if abs(final[w] - final[w][middle]).max() > _TRUE_DB
+    ]
+    if z_word / 2**32 > _rate_for(2 * Z_CORNER_HZ, sample_rate):  # its least rate is too quick
+        untrue.append(Weighting.Z)
     return WeightingFilter(
         (z_word, c_word),
         pairs,
         _sections(z_word / 2**32, c_word / 2**32, values),
         {weighting: float(10 ** (-error[middle] / 20)) for weighting, error in final.items()},
-        tuple(
-            w
-            for w in (Weighting.A, Weighting.C)
-            if abs(final[w] - final[w][middle]).max() > _TRUE_DB
-        ),
+        tuple(untrue),
     )
