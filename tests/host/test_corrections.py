@@ -70,6 +70,34 @@ def test_the_kind_can_be_chosen(read, name):
         read_correction(Path(name), "inverse")
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("hertz,dB\nNaN,-2.5\n1000,0\n2000,6\n", "line 2"),
+        ("hertz,dB\n#N/A,-2.5\n1000,0\n2000,6\n", "line 2"),
+        ("hertz,dB,phase\n20,1,0\n1000,,5\n2000,6,9\n", "line 3"),
+        ("hertz,dB,phase\n,1,2\n1000,0,5\n2000,6,9\n", "line 2"),
+        ("Freq,Phase,dB\n20,5,1\n1000,0,0\n", "hertz and then dB"),
+        ("dB,Hz\n1,10\n2,20\n", "hertz and then dB"),
+    ],
+)
+def test_no_cell_is_taken_for_another(tmp_path, text, words):
+    (tmp_path / "mic.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_correction(tmp_path / "mic.csv")
+
+
+def test_a_column_that_is_empty_throughout_is_passed_over(read):
+    assert read("mic.csv", ",20,,-2.5\n,1000,,0\n,2000,,6\n")[0].gains_db == ADDED
+
+
+def test_a_title_that_may_be_a_row_has_a_notice(tmp_path):
+    (tmp_path / "mic.csv").write_text("hertz,dB\nabout 20,-2.5\n1000,0\n2000,6\n")
+    with pytest.warns(UserWarning, match="mic.csv") as caught:
+        read_correction(tmp_path / "mic.csv")
+    assert "took line 2 for a title" in str(caught[0].message)
+
+
 def test_a_response_in_absolute_levels_is_relative_to_1_khz(read):
     found, notice = read("mic.frd", "20 72.5\n1000 75\n2000 81\n")
     assert found.gains_db == SUBTRACTED

@@ -124,6 +124,11 @@ def test_a_faulty_record_is_refused_by_name(cfg, dat, words):
         record(cfg, dat)
 
 
+@pytest.mark.parametrize("end", [b"\n", b"\r", b"\r\r\n"])
+def test_the_settings_may_have_any_line_ends(end):
+    assert record(settings().replace(b"\r\n", end), samples())[1] == pytest.approx(PRIMARY)
+
+
 def test_one_rate_that_is_stated_twice_is_one_rate():
     assert record(settings(rates="2\n4800,20\n4800,40"), samples())[1] == pytest.approx(PRIMARY)
 
@@ -219,9 +224,10 @@ def test_the_times_may_be_listed_or_in_milliseconds():
         (dataset(step=0), "--sample-rate"),
         (dataset()[:-100], "cut short"),
         (dataset().replace(b"E+00", b"oops"), "damaged"),
+        (dataset() + dataset("Casing").replace(b"-1\n", b"-1 \n"), "lines of -1"),
         (b"    -1\n   151\nA model\n    -1\n", "no dataset 58"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_is_no_even_time_record_is_refused_by_name(content, words):
     with pytest.raises(InputError, match=f"UFF.*{words}"):

@@ -59,6 +59,39 @@ def test_remarks_in_a_workbook_or_after_blanks():
     assert read("a.txt", text, channel="voltage").samples.tolist() == VOLTS.tolist()
 
 
+def remarked(remarks, first="0.000"):
+    rows = [f"{n / 1000 if n else first},{v},{remarks.get(n, '')}\n" for n, v in enumerate(VOLTS)]
+    return "time,voltage,comment\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    "remarks",
+    [
+        {0: '"on,\n2 kW"', 9: '"a ""b""\n\nc"'},
+        {5: '"open', 7: '5" cone'},
+        {5: '"open', 99: 'shut"'},
+    ],
+)
+def test_a_remark_may_run_over_lines_but_swallows_no_rows(remarks):
+    found = read("a.csv", remarked(remarks))
+    assert (found.samples.tolist(), found.notices) == (VOLTS.tolist(), "")
+
+
+def test_a_damaged_first_row_does_not_become_the_header():
+    with pytest.raises(InputError, match="line 2 is not a row of numbers"):
+        read("a.csv", remarked({}, first="about 0"))
+
+
+def test_a_column_with_a_unit_in_each_cell_is_not_left_out_in_silence():
+    text = "time,voltage,x\n" + "".join(f"{n / 1000},{v} V,0.1\n" for n, v in enumerate(VOLTS))
+    assert "column voltage is left out" in read("a.csv", text).notices
+
+
+def test_a_date_may_name_its_month():
+    rows = (f"03-May-2024 10:00:{n / 100:06.3f},{v}\n" for n, v in enumerate(VOLTS))
+    assert read("a.csv", "time,voltage\n" + "".join(rows))[1:] == (100, "")
+
+
 def test_the_words_of_a_name_are_not_taken_for_columns():
     text = "Left side Right side\n" + "".join(f"{v} 0.1\n" for v in VOLTS)
     with pytest.raises(InputError, match="no channel side"):

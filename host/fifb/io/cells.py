@@ -1,8 +1,9 @@
 """Splits a text table into cells, and reads their numbers, however it was punctuated."""
 
 import csv
+import itertools
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 
 from ..core.choices import Decimal
@@ -14,6 +15,7 @@ _COMMA_NUMBER = re.compile(r"[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?")
 _TIDY = str.maketrans(
     {"−": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None, "\x1a": None, "\0": None}
 )
+_MOST_LINES_IN_A_CELL = 8
 _COMMENT = ("#", "//", "%")
 MISSING = re.compile(
     r"#(?:[^\W\d]/[^\W\d]{1,2}|NV|NA|[¡¿]?[^\W\d][\w/]+[!?])|#GETTING_DATA|Err:\d+"
@@ -64,8 +66,26 @@ def find_delimiter(sample: list[str], decimal: Decimal | None) -> str | None:
     )
 
 
+def _with_cells_joined(
+    lines: Iterable[tuple[int, str]], delimiter: str
+) -> Iterator[tuple[int, str]]:
+    """A quoted remark may run over some lines. A quote that is not closed soon joins none."""
+    mark, rest = re.escape(delimiter), iter(lines)
+    opens = re.compile(rf'{mark}"(?:[^"]|"")*$')
+    closes = re.compile(rf'(?:[^"]|"")*"(?:{mark}|$)')
+    waiting = deque[tuple[int, str]]()
+    while entry := waiting.popleft() if waiting else next(rest, None):
+        number, line = entry
+        if line.count('"') % 2 and opens.search(line):
+            waiting.extend(itertools.islice(rest, _MOST_LINES_IN_A_CELL - len(waiting)))
+            last = next((at for at, (_, text) in enumerate(waiting) if text.count('"') % 2), None)
+            if last is not None and closes.match(waiting[last][1]):
+                line = " ".join([line, *(waiting.popleft()[1] for _ in range(last + 1))])
+        yield number, line
+
+
 def split_rows(lines: Iterable[tuple[int, str]], delimiter: str | None) -> Iterator[Row]:
-    for number, line in lines:
+    for number, line in _with_cells_joined(lines, delimiter) if delimiter else lines:
         if '"' in line:
             cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
         else:

@@ -7,7 +7,7 @@ import re
 from ..core.choices import TimeUnit
 
 STAMP = re.compile(
-    r"(?:(\d[-./\d]{5,})[T ]+)?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
+    r"(?:(\d[-./\d]{5,}|\d\d?[- ][^\W\d]{3}[- ]\d{2,4})[T ]+)?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
     r" ?([AP]M)?(?:Z| ?UTC| ?([-+])(\d\d):?(\d\d))?",
     re.IGNORECASE,
 )

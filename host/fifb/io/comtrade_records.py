@@ -19,7 +19,7 @@ from .source import Source
 from .timing import Timing, rate_of_record
 
 _VALUE_BYTES = {"BINARY": 2, "BINARY32": 4, "FLOAT32": 4}
-_MOMENT = re.compile(r"(?m)^ *\d+[-/.]\d+[-/.]\d+ *, *\d+:\d+:\d+(\.\d{7,})?.*")
+_MOMENT = re.compile(r"^ *\d+[-/.]\d+[-/.]\d+ *, *\d+:\d+:\d+(\.\d{7,})?.*")
 _LONGEST_LINE = 1 << 20
 
 
@@ -46,8 +46,10 @@ def read_comtrade(source: Source, reading: Reading) -> Signal:
 
 def _tidied(settings: str) -> list[str]:
     """Its lines, without the slips that recorders make in fields that do not touch the samples."""
-    settings = _MOMENT.sub(lambda found: f"01/01/2000,00:00:00{found[1] or '.0'}", settings)
-    lines = settings.replace("\x1a", "").rstrip().splitlines()
+    lines = [
+        _MOMENT.sub(lambda found: f"01/01/2000,00:00:00{found[1] or '.0'}", line)
+        for line in re.split(r"\r*\n|\r", settings.replace("\x1a", "").strip("\r\n "))
+    ]
     year = re.search(r",.*,\s*(1999|2001|2013)[\s,]*$", lines[0])
     lines[0] = f",,{year[1] if year else 1991}"
     for at in range(2, 2 + int(lines[1].split(",")[1].strip()[:-1])):

@@ -11,6 +11,7 @@ from ..core.errors import InputError
 from ..design.correction import MOST_DB, Correction
 from . import cells
 from .files import read_text
+from .layout import quoted
 
 _LARGEST_FILE = 1 << 20
 _RESPONSE, _CORRECTION = "response", "correction"
@@ -24,6 +25,8 @@ _RESPONSE_WORDS = re.compile(
     re.IGNORECASE,
 )
 _CORRECTION_WORDS = re.compile(r"correction|\bto (?:add|be added)\b", re.IGNORECASE)
+_HERTZ = r"(?i)\W*(?:freq|hertz|k?hz)"
+_NO_NUMBER = re.compile(rf"{cells.MISSING.pattern}|(?i:[-+]?(?:nan|inf(?:inity)?))")
 _WITH_UNIT = re.compile(r"(.*\d)\s*(k?)(?:hz|db)?", re.IGNORECASE)
 
 _Points = list[tuple[float, float]]
@@ -39,7 +42,10 @@ def read_correction(path: Path, kind: str | None = None) -> Correction:
         raise InputError(f"--correction-kind must be {_RESPONSE} or {_CORRECTION}, not {kind!r}")
     text = read_text(path, _LARGEST_FILE)
     try:
-        titles, rows = _titles_and_rows(text)
+        above, rows = _titles_and_rows(text)
+        titles = [" ".join(row) for _, row in above]
+        if above:
+            _check_last_title(path, *above[-1])
         points = sorted(_points(rows, titles))
         kind, reason = (kind, "as asked") if kind else _apparent_kind(path, titles)
         if kind == _RESPONSE:
@@ -85,7 +91,7 @@ def _absolute_level(points: _Points) -> float:
     return level if abs(level) > MOST_DB else 0.0
 
 
-def _titles_and_rows(text: str) -> tuple[list[str], list[cells.Row]]:
+def _titles_and_rows(text: str) -> tuple[list[cells.Row], list[cells.Row]]:
     lines = list(cells.content_lines(text.splitlines()))
     numeric = [line for _, line in lines if re.match(r"\W?\s*\d", line)]
     if any(re.search(r"\d,\d", line) and re.search(r"\d, +[-+\d]", line) for line in numeric):
@@ -95,16 +101,36 @@ def _titles_and_rows(text: str) -> tuple[list[str], list[cells.Row]]:
     last_rows = texts[-max(len(numeric) // 2, 1) :]
     only_commas = not any(re.search(r"\d[^\d,]*[\s;|]", line) for line in last_rows)
     delimiter = cells.find_delimiter(texts, Decimal.POINT if only_commas else None)
-    titles, rows = [], list[cells.Row]()
+    above, rows = list[cells.Row](), list[cells.Row]()
     for number, whole in cells.split_rows(lines, delimiter):
-        row = [cell for cell in whole if cell and cell.lower() not in ("hz", "db")]
-        if row and _split(row[0]):
+        row = [cell for cell in whole if cell.lower() not in ("hz", "db")]
+        first = next(filter(None, row), "")
+        if _split(first):
             rows.append((number, row))
-        elif not rows:
-            titles.append(" ".join(whole))
-        elif row and not cells.is_comment(row) and not row[0].startswith(("*", ";")):
-            raise InputError(f"line {number} does not start with a frequency: {row[0]!r}")
-    return titles, rows
+        elif not rows and not _NO_NUMBER.fullmatch(first):
+            above.append((number, [cell for cell in whole if cell]))
+        elif first and not _is_comment(first):
+            raise InputError(f"line {number} does not start with a frequency: {first!r}")
+    # Columns that are empty throughout do not count. One empty cell must not shift its row.
+    width = max((len(row) for _, row in rows), default=0)
+    used = [at for at in range(width) if any(any(row[at : at + 1]) for _, row in rows)]
+    return above, [(number, [row[at] for at in used if at < len(row)]) for number, row in rows]
+
+
+def _is_comment(cell: str) -> bool:
+    return cells.is_comment([cell]) or cell.startswith(("*", ";"))
+
+
+def _check_last_title(path: Path, line: int, title: list[str]) -> None:
+    """It may be a damaged row, or may show that the columns are not hertz and then dB."""
+    names = [cell for cell in title if re.search(r"\w", cell)]
+    if len(names) > 1 and (
+        (re.match(_HERTZ, names[0]) and re.match("(?i)phase", names[1]))
+        or (re.search(r"dB\b", names[0]) and re.match(_HERTZ, names[1]))
+    ):
+        raise InputError(f"its columns must be hertz and then dB, not {names[0]} and {names[1]}")
+    if len(title) > 1 and not _is_comment(title[0]) and _split(title[1]):
+        warnings.warn(f"{path}: took line {line} for a title: {quoted(title)}", stacklevel=3)
 
 
 def _split(cell: str) -> tuple[str, float] | None:

@@ -14,6 +14,11 @@ UNIT = re.compile(
 _REMARKS = re.compile(r"(?i)\W*(comm?ent|kommentar|note|remark|bemerk|event|mark|label|annot).*")
 
 
+def ends_in_remarks(row: list[str], width: int) -> bool:
+    """Whether a header names a column of remarks, beyond the cells that most rows have."""
+    return len(row) > width and bool(_REMARKS.fullmatch(row[width]))
+
+
 def read_header(
     rows: list[list[str]], kinds: tuple[str, ...], is_delimited: bool
 ) -> tuple[list[str], list[str]]:
@@ -42,7 +47,7 @@ def _fitted(rows: list[list[str]], kinds: tuple[str, ...], is_delimited: bool) -
     needed = max(at for at, kind in enumerate(kinds) if kind != "text") + 1
 
     def may_head(row: list[str]) -> bool:
-        if len(row) > width and _REMARKS.fullmatch(row[width]):
+        if ends_in_remarks(row, width):
             return True
         is_title = any(re.search("[:=]", cell) or cells.NUMBER.fullmatch(cell) for cell in row)
         return len(row) == width or (is_delimited and len(row) >= needed and not is_title)

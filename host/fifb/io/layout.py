@@ -9,7 +9,8 @@ from ..core.choices import Decimal
 from ..core.errors import InputError
 from . import cells, clocks
 from .cells import Row
-from .headers import UNIT, read_header
+from .headers import UNIT, ends_in_remarks, read_header
+from .units import is_unit
 
 SAMPLE_ROWS = 1000
 MOST_NUMBERS = 2048
@@ -88,7 +89,8 @@ def find_layout(sample: list[Row], decimal: Decimal | None, is_delimited: bool =
         _check_turns([(line, row[at]) for line, row in data])
         has_numbers = any(pattern[at : at + 1] == ("number",) for pattern in patterns[start:])
         is_filled = all(row[at] for _, row in data)
-        if cells.MISSING.fullmatch(cell) or (has_numbers and (is_filled or names[at])):
+        has_units = all(_has_unit(row[at]) for _, row in data)
+        if cells.MISSING.fullmatch(cell) or has_units or (has_numbers and (is_filled or names[at])):
             notices.append(
                 f"column {names[at] or at + 1} is left out: line {line} has {cell!r} there"
             )
@@ -96,6 +98,12 @@ def find_layout(sample: list[Row], decimal: Decimal | None, is_delimited: bool =
         elif re.search(r"\d", cell) and len({row[at] for _, row in data}) > 2:
             unread = unread or f"line {line} has {cell!r} in place of a number"
     return Layout(sample[:start], columns, len(kinds), notices, unread)
+
+
+def _has_unit(cell: str) -> bool:
+    """As "230.1 V" does."""
+    found = re.fullmatch(r"[-+]?\d[\d.,]* ?(\D.*)", cell)
+    return bool(found and is_unit(found[1]))
 
 
 def _find_start(
@@ -108,7 +116,14 @@ def _find_start(
     if not start:
         return 0, []
     (line, row), pattern = sample[start - 1], patterns[start - 1]
-    under_header = patterns[max(start - 2, 0) : start - 1] == [("text",) * len(kinds)]
+    under_header = (
+        start > 1
+        and set(patterns[start - 2]) == {"text"}
+        and (
+            len(patterns[start - 2]) == len(kinds)
+            or ends_in_remarks(sample[start - 2][1], len(kinds))
+        )
+    )
     if len(pattern) == len(kinds) and "number" in pattern and not _is_setting(row):
         if under_header and not cells.is_comment(row):
             return start - 1, []  # it is damaged data, and is refused as such

@@ -19,6 +19,7 @@ from .waiting import interruptibly
 
 MAX_BYTES = 1 << 30
 _FUNCTION_SET = 58
+_FUNCTION_START = re.compile(rb"-1 *\r?\n {4}58[b\s]")
 _GENERAL, _TIME_RESPONSE = 0, 1
 _FUNCTIONS = {
     2: "an auto spectrum",
@@ -102,6 +103,9 @@ def _load(source: Source, notices: list[str]) -> list[_Set]:
             "a dataset 58 in it is damaged, or not laid out as it should be"
         ) from error
     is_whole = re.search(rb" {4}-1[\s\0\x1a]*\Z", source.read(max(source.size - 512, 0), 512))
+    # pyuff pairs the marks between datasets, and passes over any that a stray mark has split.
+    if len(sets) < len(_FUNCTION_START.findall(source.path.read_bytes())) - (not is_whole):
+        raise InputError("the lines of -1 between its datasets are damaged, or have blanks added")
     if not sets:
         raise InputError("it holds no dataset 58" if is_whole else "it is damaged or cut short")
     if not is_whole:
