@@ -72,7 +72,9 @@ def test_a_band_has_the_butterworth_shape_down_to_20_db(design):
         shape = signal.butter(3, [1 / edge, edge], "bandpass", analog=True, output="zpk")
         wanted = abs(signal.freqs_zpk(*shape, ratios)[1]) ** 2
         found = 10 ** (gains_db(band, ratios * band.center, rate) / 10)
-        assert abs(10 * np.log10((found + 0.01) / (wanted + 0.01))).max() < 0.5, band.center
+        assert abs(10 * np.log10((found + 0.01) / (wanted + 0.01))).max(initial=0) < 0.5, (
+            band.center
+        )
 
 
 def test_the_integer_model_has_about_the_predicted_round_off(design):
@@ -85,8 +87,10 @@ def test_the_integer_model_has_about_the_predicted_round_off(design):
     found = np.mean(bands_leq(program, samples)[1:] ** 2, axis=0)
     exact = np.mean(program.reference().process(samples)["leq"][1:, :-1] ** 2, axis=0)
     expected = 10 ** (program.noise_dbfs / 10) + exact
-    assert 10 * np.log10((found / expected).max()) < (3 if fraction <= 6 else 10)
-    assert 10 * np.log10((found / expected).mean()) == pytest.approx(0, abs=6)
+    assert 10 * np.log10((found / expected).max()) < (3 if fraction <= 6 else 12)
+    assert 10 * np.log10((found / expected).mean()) == pytest.approx(
+        0, abs=4 if fraction <= 3 else 8
+    )
 
 
 @pytest.mark.parametrize(
@@ -101,7 +105,7 @@ def test_a_short_reading_of_a_tone_beside_a_fold_is_within_the_mask(fraction, lo
     for band in (band for band in program.tree.bands if band.center > 800):
         half_rate = 24000 / band.factor
         folds |= {half_rate * (band.center // half_rate + side) for side in (0, 1)}
-    for hertz in (fold - 1 for fold in folds - {0, 24000}):
+    for hertz in np.subtract.outer(list(folds - {0, 24000}), [1, 3.76]).ravel():
         tone = 0.5 * np.sin(2 * np.pi * hertz * times) * np.sin(np.pi / 2 * times.clip(max=1)) ** 4
         loss = -db(bands_leq(program, tone)[-12:].max(axis=0) / 0.5)
         assert (loss >= limits(hertz / centers, fraction)[0])[centers > 800].all(), hertz

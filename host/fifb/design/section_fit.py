@@ -21,7 +21,7 @@ SHAPE_FLOOR = 0.01
 _DB = 10 / np.log(10)
 _HIGHEST_SHAPED = 0.45  # of the input's rate: towards fs/2 no digital filter has an analogue slope
 _SKIRT_DB, _SKIRT_ROOM_DB = 10.0, 0.7  # a skirt is where the mask asks for more than the first
-_READING = 4.0  # the shortest that must meet the mask, over the band's width
+_READING = 2.0  # the shortest that must meet the mask, over the band's width
 _LARGEST_REAL_POLE = 0.95
 _CENTER_WEIGHT, _NYQUIST_WEIGHT, _SKIRT_WEIGHT = 30.0, 0.1, 5.0
 _EVENNESS = 20.0  # how much more a large error counts, so that the fit is nearly minimax
@@ -59,7 +59,9 @@ class Tones:
     def of(cls, center: float, route: Route, sample_rate: float, mask: Mask) -> Self:
         near = center * np.append(mask.edge ** np.sinh(np.linspace(-4, 4, 121)), mask.corners())
         own = abs(np.angle(np.exp(2j * np.pi * near / sample_rate * 2 ** len(route))))
-        omega = np.unique(np.append(own, np.linspace(1e-4, np.pi - 1e-4, 48)))
+        beside_ends = np.geomspace(0.003, 0.04, 5)  # where a sharp half-band is steep
+        evenly = np.linspace(1e-4, np.pi - 1e-4, 48)
+        omega = np.unique(np.concatenate([own, evenly, beside_ends, np.pi - beside_ends]))
         angles, place = omega, np.arange(omega.size)
         # Each split lets two tones through to one place. One that is far under the mask is dropped.
         gains, faint = np.ones(omega.size), 10 ** (-(max(mask.least) + 15) / 10)
