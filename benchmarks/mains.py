@@ -151,7 +151,7 @@ def _recordings(target: Target) -> bool:
     for path in (path for path in recordings() if "mains" in path.name):
         signal = open_signal(path, Reading())
         survey = Survey(fifb.load("mains-50", signal.sample_rate), signal, 10, no_progress)
-        windows = Windows(survey.program, 1, io.BytesIO())
+        windows = Windows(survey.program, signal, io.BytesIO())
         survey.measure(target, windows, no_progress)
         counted = counted_hertz(np.concatenate(list(signal.blocks()))[:, 0], signal.sample_rate, 10)
         ours_hz = np.array([row["frame"]["frequency_hz"] for row in windows])

@@ -1,8 +1,10 @@
 """Verified fixed-point filter banks for microcontrollers.
 
 >>> import numpy as np, fifb
->>> bank = fifb.load("piano-88", sample_rate=16000)
 >>> tone = 0.5 * np.cos(2 * np.pi * 440 * np.arange(32000) / 16000)
+>>> fifb.tune(tone, 16000).note
+'A4'
+>>> bank = fifb.load("piano-88", sample_rate=16000)
 >>> output = fifb.analyze(bank, tone, hop=256)
 >>> output.shape, round(float(abs(output[-1, 48])), 3)
 ((125, 88), 0.5)
@@ -11,13 +13,22 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .core.errors import DeviceError, InputError
+from .core.errors import DeviceError, InputError, Notice
 
 if TYPE_CHECKING:
     from .core.bank import Band, Bank
     from .core.reference import Analyzer, analyze
     from .core.response import frequency_response
     from .io.banks import load, save
+    from .jobs.budget import budget
+    from .jobs.equalize import equalize
+    from .jobs.export import export_c
+    from .jobs.levels import levels
+    from .jobs.mains import mains
+    from .jobs.result import Result
+    from .jobs.run import run
+    from .jobs.tune import tune
+    from .jobs.verify import verify
 
 __all__ = [
     "Analyzer",
@@ -25,10 +36,20 @@ __all__ = [
     "Bank",
     "DeviceError",
     "InputError",
+    "Notice",
+    "Result",
     "analyze",
+    "budget",
+    "equalize",
+    "export_c",
     "frequency_response",
+    "levels",
     "load",
+    "mains",
+    "run",
     "save",
+    "tune",
+    "verify",
 ]
 
 # Imported on first use, so that `fifb --help` does not wait for numpy and scipy.
@@ -40,6 +61,12 @@ _HOMES = {
     "frequency_response": "core.response",
     "load": "io.banks",
     "save": "io.banks",
+    "Result": "jobs.result",
+    "export_c": "jobs.export",
+    **{
+        job: f"jobs.{job}"
+        for job in ("budget", "equalize", "levels", "mains", "run", "tune", "verify")
+    },
 }
 
 if not TYPE_CHECKING:

@@ -4,7 +4,7 @@ Turn it on with `pytest_plugins = ["fifb.testing"]` in your top conftest.py.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 import pytest
@@ -12,21 +12,18 @@ from numpy.typing import ArrayLike
 
 from .core.arrays import as_samples
 from .core.bank import Bank
-from .core.choices import EMULATOR, HOP, Choice, Kernel, Synthesis, Weighting
-from .core.errors import InputError
+from .core.choices import EMULATOR, HOP, Choice
 from .fixed.table import Frames
 from .io.signals import Signal
-from .programs import kind_of
-from .programs.program import Program
-from .targets.budget import measure
+from .jobs.budget import budget
+from .jobs.calling import checked
+from .jobs.options import ProgramOptions, group_of
+from .jobs.verify import verify
 from .targets.target import FixedTarget, open_fixed_target
-from .workflows.loading import with_files_read
+from .workflows.loading import load_program
 from .workflows.run import suited_to
-from .workflows.verify import verify
 
 __all__ = ["Rig", "fifb_device"]
-
-_NAMED_OPTIONS = {"kernel": Kernel, "synthesis": Synthesis, "weighting": Weighting}
 
 
 class Rig:
@@ -73,8 +70,11 @@ class Rig:
             and an equaliser a sample. Other programs give named fields, as in ``frames["leq"]``.
         """
         target = self._target
-        target.start(_program(bank, hop, kernel, options))
-        blocks = suited_to(target, _signal(bank, samples)).blocks()
+        given = checked(_options(hop, kernel, options), get_type_hints(ProgramOptions))
+        target.start(load_program(bank, None, group_of(Choice, given)))
+        blocks = suited_to(
+            target, Signal.of("the signal", as_samples(samples), bank.sample_rate)
+        ).blocks()
         return np.concatenate([out for block in blocks for out in target.process(block[:, 0])])
 
     def verify(
@@ -98,8 +98,8 @@ class Rig:
         dict
             What ``fifb verify --json`` prints. Its "passed" is the verdict.
         """
-        program = _program(bank, hop, kernel, options)
-        return verify(self._target, program, _signal(bank, samples)).as_dict()
+        given = _options(hop, kernel, options, target=self._target)
+        return verify(bank, as_samples(samples), **given).to_dict()
 
     def budget(
         self, bank: Bank, *, hop: int = HOP, kernel: str | None = None, **options: Any
@@ -116,29 +116,12 @@ class Rig:
         dict
             What ``fifb budget --json`` prints, such as "cycles_per_sample" and "fits".
         """
-        if self._target.device is None:
-            raise InputError("a budget needs a device: --port must be emulator, auto or a port")
-        cost = measure(self._target.device, _program(bank, hop, kernel, options))
-        return {**cost.as_dict(), "target": self._target.name}
+        return budget(bank, **_options(hop, kernel, options, target=self._target)).to_dict()
 
 
-def _program(bank: Bank, hop: int, kernel: str | None, options: dict[str, Any]) -> Program:
-    given = {"hop": None if hop == HOP else hop, "kernel": kernel or None, **options}
-    for name, value in given.items():
-        if name not in Choice.__annotations__:
-            raise InputError(f"there is no option {name!r}: {', '.join(Choice.__annotations__)}")
-        if name in _NAMED_OPTIONS and value is not None:
-            if value not in (allowed := list(_NAMED_OPTIONS[name])):
-                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
-            given[name] = _NAMED_OPTIONS[name](value)
-    if isinstance(given.get("gain"), str):
-        given["gain"] = [given["gain"]]
-    choice = with_files_read(Choice(**given))
-    return kind_of(choice).from_choice(bank, choice)
-
-
-def _signal(bank: Bank, samples: ArrayLike) -> Signal:
-    return Signal.of("the signal", as_samples(samples), bank.sample_rate)
+def _options(hop: int, kernel: str | None, options: dict[str, Any], **more: Any) -> dict[str, Any]:
+    """The default hop is left unsaid, since only a bank of bands takes one."""
+    return {"hop": None if hop == HOP else hop, "kernel": kernel or None, **options, **more}
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

@@ -97,7 +97,7 @@ def _run(arguments: list[str] | None) -> int:
             status = int(_commands()(arguments, prog_name="fifb", standalone_mode=False) or 0)
         output.flush()
     except typer.TyperException as error:
-        return _fail(f"{error.format_message()} (see --help)", 2)
+        return _fail(f"{_usage_error(error)} (see --help)", 2)
     except InputError as error:
         return _fail(str(error), 2)
     except DeviceError as error:
@@ -117,6 +117,19 @@ def _run(arguments: list[str] | None) -> int:
             streams.discard(output)
         return _fail(str(error), 2)
     return status
+
+
+def _usage_error(error: typer.TyperException) -> str:
+    """Where a command takes BANK and INPUT, a lone argument is as likely to be the input."""
+    message, context = error.format_message(), getattr(error, "ctx", None)
+    if context and message.startswith("Missing argument 'INPUT'") and "bank" in context.params:
+        given = context.params["bank"]
+        if any(each.metavar == "BANK" for each in context.command.params):
+            return (
+                f"{context.info_name} needs BANK and then INPUT, as in `fifb {context.info_name} "
+                f"third-octave in.wav`, and only {given} was given"
+            )
+    return message
 
 
 def _fail(message: str, status: int) -> int:

@@ -5,38 +5,24 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from ..io.files import check_output, printable
+from ..core.errors import Notice
+from ..io.files import check_output
+from ..report.text import plain
 
-_MARKS = {True: "pass", False: "FAIL", None: "skip"}
+if TYPE_CHECKING:
+    from ..jobs.result import Result
 
 
 def show(as_json: bool, result: Mapping[str, object], lines: Iterable[str]) -> None:
-    print(json.dumps(_plain(result), allow_nan=False) if as_json else "\n".join(lines))
+    print(json.dumps(plain(result), allow_nan=False) if as_json else "\n".join(lines))
 
 
-def show_long_json(result: Mapping[str, object], key: str, items: Iterable[object]) -> None:
-    """Prints `result` with one more key, whose list is never held in memory."""
-    print(json.dumps(_plain({**result, key: []}), allow_nan=False).removesuffix("]}"), end="")
-    for number, item in enumerate(items):
-        print(", " * bool(number) + json.dumps(_plain(item), allow_nan=False), end="")
-    print("]}")
-
-
-def _plain(value: Any) -> Any:
-    """Numbers and arrays as JSON takes them, with null for NaN."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, str):
-        return printable(value)
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def show_result(result: "Result", as_json: bool) -> None:
+    result._print(as_json)
 
 
 def check_plot(path: Path | None, *inputs: Path) -> None:
@@ -60,34 +46,9 @@ def warnings_as_notices() -> Iterator[None]:
         warnings.simplefilter("always", UserWarning)
         yield
     for message in dict.fromkeys(
-        str(each.message) for each in caught if each.category is UserWarning
+        str(each.message) for each in caught if each.category in (UserWarning, Notice)
     ):
         notice(message)
-
-
-def check_lines(checks: Iterable[tuple[str, bool | None, str]]) -> list[str]:
-    return [f"  {_MARKS[passed]}  {name:<10} {evidence}" for name, passed, evidence in checks]
-
-
-def table(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
-    """Columns set to the right, but for the first `left`."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(width) if at < left else cell.rjust(width)
-            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-
-
-def columns(named: Mapping[str, tuple[Iterable[Any], str]]) -> list[str]:
-    """A table from each column's values and their format."""
-    cells = [
-        [name, *("-" if value != value else format(value, style) for value in values)]
-        for name, (values, style) in named.items()
-    ]
-    return table(list(zip(*cells, strict=True)))
 
 
 def span(values: Iterable[float] | None, style: str = "z.1f") -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from ..report import text
 from . import console
 from .options import (
     BankName,
@@ -58,7 +59,7 @@ def stage_table(bank: "Bank") -> list[str]:
                 *(["-".join(dict.fromkeys([notes[own][0], notes[own][-1]]))] if notes else []),
             ]
         )
-    return ["", *console.table(rows)]
+    return ["", *text.table(rows)]
 
 
 def design(

@@ -27,13 +27,7 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write C sources for your own firmware."""
-    from .. import export as sources
-    from ..workflows.loading import load_program
+    from ..jobs.export import export_c
 
-    name = sources.c_name(bank, name)
-    program = load_program(bank, sample_rate, choice)
-    files = sources.write(output, sources.render(program, name))
-    size = program.table.words.nbytes
-    line = f"{output}: {name}_bank.h, {program.describe()}; its table takes {size} bytes of RAM"
-    result = {"folder": str(output), "name": name, "files": files, "table_bytes": size}
-    console.show(as_json, result, [line])
+    result = export_c(bank, output, name=name, sample_rate=sample_rate, **vars(choice))
+    console.show_result(result, as_json)

@@ -8,6 +8,7 @@ from typer import Option
 
 from ..core.choices import HOP, Choice
 from ..core.errors import InputError
+from ..report import text
 from . import console
 from .design import stage_table, summary
 from .inspect_tree import show_tree
@@ -118,7 +119,7 @@ def _band_table(found: "Inspection", frequencies: list[float]) -> list[str]:
         columns[f"dB at {hertz:g}"] = (decibels(gains), "z.2f")
         columns[f"° at {hertz:g}"] = (np.angle(gains, deg=True), "z.1f")
         columns[f"ms at {hertz:g}"] = (1e3 * group_delay(bank, hertz)[0], ".4g")
-    return console.columns(columns)
+    return text.columns(columns)
 
 
 def _findings(found: "Inspection") -> Iterator[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
+from ..report import text
 from . import console
 
 if TYPE_CHECKING:
@@ -59,4 +60,4 @@ def _band_table(found: "TreeInspection", frequencies: list[float]) -> list[str]:
         columns["round-off dBFS"] = (found.noise_dbfs, ".1f")
     for hertz in frequencies:
         columns[f"dB at {hertz:g}"] = (decibels(found.tree.response(np.array(hertz))), "z.2f")
-    return console.columns(columns)
+    return text.columns(columns)

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -72,7 +72,11 @@ Sensitivity = Annotated[
     ),
 ]
 CorrectionFile = Annotated[
-    Path | None, Option(help="A text file of hertz, and the dB to add there for the microphone.")
+    Path | None, Option(help="A text file of hertz and dB, for the microphone.")
+]
+CorrectionKind = Annotated[
+    Literal["correction", "response"] | None,
+    Option(help="Whether that file's dB are added or subtracted. By default its titles tell."),
 ]
 AnalogInput = Annotated[
     Path | None,
@@ -99,6 +103,7 @@ _GROUPS: dict[type, dict[str, Any]] = {
         ],
         "sensitivity": Sensitivity,
         "correction": CorrectionFile,
+        "correction_kind": CorrectionKind,
         "tuner": Annotated[bool, Option("--tuner", help="Make a musical bank a tuner.")],
         "reference": Annotated[
             float | None, Option(metavar="HZ", help="The tuner's A4; by default the bank's.")
@@ -112,13 +117,16 @@ _GROUPS: dict[type, dict[str, Any]] = {
         "sample_rate": SampleRate,
         "channel": Annotated[
             str | None,
-            Option(
-                help="A channel, counted from 0, or a column's name. A sound file's are averaged."
-            ),
+            Option(help="A channel, counted from 0, or a column's name, or mean."),
         ],
+        "scale": Annotated[
+            str | None,
+            Option(metavar="K", help="From the file's values to your units; or K0,K1 by channel."),
+        ],
+        "unit": Annotated[str | None, Option(help="Their name, such as V; or V,A by channel.")],
         "full_scale": Annotated[
             float | None,
-            Option(help="The input value that counts as 1, for counts or other units."),
+            Option(help="The value that 0 dBFS stands for, such as 4096 for a log of counts."),
         ],
         "raw": Annotated[
             str | None, Option(help="The format of raw PCM, as in s16le, u12le or f32bex2.")

@@ -6,6 +6,7 @@ from typer import Option
 
 from ..core.choices import Choice
 from ..core.errors import InputError
+from ..report import text
 from . import console
 from .options import BankName, Json, SampleRate
 
@@ -48,6 +49,4 @@ def profile(
         f"The program takes {found.program_cycles / found.samples:.1f} cycles a sample. "
         "All others are the test firmware's.",
     ]
-    console.show(
-        as_json, found.as_dict(), [*console.table(rows, left=2 if function else 1), *footer]
-    )
+    console.show(as_json, found.as_dict(), [*text.table(rows, left=2 if function else 1), *footer])

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from ..report import text
 from . import console
 from .options import (
     Json,
@@ -28,5 +29,5 @@ def reproduce(
     chosen = sorted(set(chapter or CHAPTERS))
     with console.progress("Reproducing", len(chosen)) as progress:
         record = run_chapters(chosen, output if figures else None, progress)
-    console.show(as_json, record.as_dict(), describe(record, console.table))
+    console.show(as_json, record.as_dict(), describe(record, text.table))
     raise Exit(0 if record.passed else 1)

@@ -83,6 +83,9 @@ class Reading:
     decimal: Decimal | None = None
     time_unit: TimeUnit | None = None
     sheet: str | None = None
+    scale: str | None = None
+    """Like `unit`, one value or one for each channel, with commas."""
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,7 @@ class Choice:
     sensitivity: float | None = None
     correction: object = None
     """A file's path, which `load_program` replaces by the `Correction` that it holds."""
+    correction_kind: str | None = None
     tuner: bool = False
     reference: float | None = None
     channels: int | None = None

@@ -1,4 +1,4 @@
-"""The two ways to fail. Each message is one line that names the cause."""
+"""The two ways to fail, and the way to warn. Each message is one line that names the cause."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class DeviceError(RuntimeError):
     """The board, the emulator or the toolchain failed. The command line exits with status 3."""
+
+
+class Notice(UserWarning):
+    """Something to know before trusting a result. The command line prints it on standard error."""

@@ -46,17 +46,18 @@ def read_npy(source: Source, reading: Reading) -> Signal:
         array = np.load(source.path, mmap_mode=None if source.is_piped else "r")
     except (ValueError, OSError, EOFError) as error:
         raise InputError(f"{source.name} is not a whole .npy array of numbers") from error
+    return array_signal(source.name, array, reading)
+
+
+def array_signal(name: str, array: object, reading: Reading) -> Signal:
     if (
         not isinstance(array, np.ndarray)
         or array.dtype.kind not in "fiu"
         or not 1 <= array.ndim <= 2
     ):
-        raise InputError(
-            f"{source.name} must hold real numbers, as samples or as samples × channels"
-        )
-    array, full_scale = _as_samples(array, reading)
-    signal = Signal.of(source.name, array, given_rate(source.name, reading))
-    return replace(signal, full_scale=full_scale)
+        raise InputError(f"{name} must hold real numbers, as samples or as samples × channels")
+    samples, full_scale = _as_samples(array, reading)
+    return replace(Signal.of(name, samples, given_rate(name, reading)), full_scale=full_scale)
 
 
 def read_mat(source: Source, reading: Reading) -> Signal:

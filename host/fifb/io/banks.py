@@ -53,7 +53,7 @@ def load(source: str | os.PathLike[str], sample_rate: float | None = None) -> Ba
 
 
 def load_bank(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | Bank,
     sample_rate: float | None,
     *,
     outline_masks: bool = False,
@@ -66,6 +66,13 @@ def load_bank(
     """
     if sample_rate is not None:
         check_sample_rate(sample_rate)
+    if isinstance(source, Bank):
+        check_rate(source.sample_rate, sample_rate, "design it for that rate")
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a bank is a preset's name, a path or a Bank, not {type(source).__name__}"
+        )
     if isinstance(source, str) and source in PRESETS:
         preset = PRESETS[source]
         rate = sample_rate or preset.sample_rate

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,19 @@ from ..core.arrays import Reals
 from ..core.errors import InputError
 
 BLOCK_VALUES = 1 << 16
+
+
+class Units(NamedTuple):
+    """Those of a signal that is measured as one channel."""
+
+    size: float
+    """What a sample of 1, as `Signal.blocks` gives it, stands for."""
+    name: str | None
+    known: bool
+    """Whether the user or the file has said anything of them."""
+
+    def label(self, quantity: str) -> str:
+        return f"{quantity} ({self.name})" if self.name else quantity
 
 
 @dataclass(frozen=True)
@@ -23,12 +37,22 @@ class Signal:
     source: Callable[[], Iterator[Reals]]
     """Yields samples × channels, from the start each time it is called."""
     full_scale: float = 1.0
+    """The value in the file that is 0 dBFS."""
     columns: tuple[str, ...] = ()
     """The channels' names, if it is a table."""
     is_float: bool = False
     """Whether a sound's samples are floating point or lossily coded, and so may lie beyond ±1."""
     units: tuple[str, ...] = ()
     """Each channel's unit as its file spells it, or "" if that is unknown. A sound has none."""
+    is_sound: bool = False
+    """Whether its format has a full scale, as a table's and an array's do not."""
+    scales: tuple[float, ...] = ()
+    """From the file's values to each channel's units. They are positive, and by default 1."""
+    has_units: bool = False
+    room: float = 1.0
+    """The device's range for it, in full scales."""
+    channel: str | None = None
+    """The name or the number of the channel that was taken from several."""
 
     @classmethod
     def of(cls, name: str, samples: Reals, sample_rate: float) -> "Signal":
@@ -42,15 +66,30 @@ class Signal:
 
         return cls(name, sample_rate, columns.shape[1], len(columns), source)
 
+    @property
+    def title(self) -> str:
+        return f"{self.name}, channel {self.channel}" if self.channel else self.name
+
+    @property
+    def has_one_unit(self) -> bool:
+        return len(set(self.scales)) <= 1 and len(set(self.units)) <= 1
+
+    def sizes(self) -> Reals:
+        """What a sample of 1, as `blocks` gives it, stands for in each channel's units."""
+        return np.array(self.scales or [1.0] * self.channels) * self.full_scale * self.room
+
+    def own_units(self) -> Units:
+        return Units(float(self.sizes()[0]), (self.units or [""])[0] or None, self.has_units)
+
     def blocks(self) -> Iterator[Reals]:
-        """Samples × channels, all finite, with a full scale of 1."""
+        """Samples × channels, all finite, where 1 is the end of the device's range."""
         position = 0
         for block in self.source():
             if not np.isfinite(block).all():
                 row = np.argmin(np.isfinite(block).all(axis=1))
                 raise InputError(f"{self.name}: sample {position + row} is NaN or infinite")
             position += len(block)
-            yield block / self.full_scale
+            yield block / (self.full_scale * self.room)
         if not position:
             raise InputError(f"{self.name} is empty: it holds no samples")
 
@@ -59,7 +98,8 @@ class Signal:
         while True:
             yield from (block[:, 0] for block in self.within_full_scale().blocks())
 
-    def _channel_number(self, choice: str | None) -> int | None:
+    def channel_number(self, choice: str | None) -> int | None:
+        """None stands for the mean."""
         names = [name.casefold() for name in self.columns]
         if choice is None and len(names) > 1:
             raise InputError(
@@ -95,26 +135,49 @@ class Signal:
 
     def mono(self, choice: str | None) -> "Signal":
         """One channel, by number or name, or else the mean of them all."""
-        channel = self._channel_number(choice)
+        channel, scales = self.channel_number(choice), np.array(self.scales or [1.0])
+        if channel is None and len(set(self.units) - {""}) > 1:
+            raise InputError(
+                f"the channels of {self.name} are in {' and '.join(sorted({*self.units} - {''}))}, "
+                "so they have no mean"
+            )
 
         def source() -> Iterator[Reals]:
             for block in self.source():
+                if channel is not None:
+                    yield block[:, [channel]]
+                    continue
                 with np.errstate(invalid="ignore"):  # blocks() reports it
-                    mixed = block.mean(axis=1) if channel is None else block[:, channel]
-                yield mixed[:, None]
+                    mean = (block * (scales / scales.max())).mean(axis=1, keepdims=True)
+                yield mean
 
-        return replace(self, channels=1, source=source, columns=())
+        if channel is None:
+            name, units, scale = "mean", self.units[:1] * (len(set(self.units)) == 1), scales.max()
+        else:
+            name = self.columns[channel] if self.columns else str(channel)
+            units, scale = self.units[channel:][:1], scales[channel % scales.size]
+        return replace(
+            self,
+            channels=1,
+            source=source,
+            columns=(),
+            units=units,
+            scales=(float(scale),),
+            channel=name if self.channels > 1 else self.channel,
+        )
 
     def within_full_scale(self) -> "Signal":
         """For fixed point: refuses to be read if any sample would have to be clipped."""
 
+        limit = self.full_scale * self.room
+
         def source() -> Iterator[Reals]:
             for block in self.source():
-                if np.isfinite(block).all() and abs(block).max(initial=0) > self.full_scale:
-                    peak = max(abs(each).max(initial=0) for each in self.blocks()) * self.full_scale
+                if np.isfinite(block).all() and abs(block).max(initial=0) > limit:
+                    peak = max(abs(each).max(initial=0) for each in self.blocks()) * limit
                     raise InputError(
                         f"{self.name} peaks at {peak:.6g}, beyond the full scale of "
-                        f"{self.full_scale:g}, and would be clipped: give --full-scale with the "
+                        f"{limit:g}, and would be clipped: give --full-scale with the "
                         "value that should count as full scale"
                     )
                 yield block

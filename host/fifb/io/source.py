@@ -25,7 +25,7 @@ _OPEN_FILES = Path("/proc/self/fd")
 
 @contextlib.contextmanager
 def progress_shown(bar: Bar) -> Iterator[None]:
-    """Within this block, an input that is slow to open shows its progress."""
+    """Within this block, slow work shows its progress."""
     token = _bar.set(bar)
     try:
         yield
@@ -33,9 +33,9 @@ def progress_shown(bar: Bar) -> Iterator[None]:
         _bar.reset(token)
 
 
-def _progress(name: str, total: int | None) -> contextlib.AbstractContextManager[Progress]:
+def progress_bar(label: str, total: int | None) -> contextlib.AbstractContextManager[Progress]:
     bar = _bar.get()
-    return bar(f"Loading {name}", total) if bar else contextlib.nullcontext(no_progress)
+    return bar(label, total) if bar else contextlib.nullcontext(no_progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Source:
         """A bar for opening it, unless it is small."""
         if self.size < _QUICK_BYTES:
             return contextlib.nullcontext(no_progress)
-        return _progress(self.name, total)
+        return progress_bar(f"Loading {self.name}", total)
 
 
 def open_source(path: Path) -> Source:
@@ -74,7 +74,7 @@ def open_source(path: Path) -> Source:
 
 
 def _copied(name: str, suffix: str, pipe: IO[bytes]) -> Source:
-    with _progress(name, None) as progress:
+    with progress_bar(f"Loading {name}", None) as progress:
         return scratch_copy(name, suffix, iter(lambda: pipe.read(1 << 16), b""), progress)
 
 

@@ -23,8 +23,19 @@ _MOST_LABELS = 12
 _DPI = 110
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure by itself only once pyplot has been used."""
+        return png(self)
+
+
+def as_label(text: str) -> str:
+    """A user's text, which must not be taken for mathematics."""
+    return text.encode(errors="replace").decode().replace("$", r"\$")
+
+
 def new_figure(rows: int = 1, columns: int = 1, height: float = 3.2) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(10, height * rows), layout="constrained")
+    figure = _Figure(figsize=(10, height * rows), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 

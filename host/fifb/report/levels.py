@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..core.arrays import Reals
 from ..core.masks import nominal
 from ..io.files import replacing
+from ..io.signals import Units
 
 BROADBAND = (
     *("LAeq", "LCeq", "LZeq", "LAFmax", "LAFmin", "LASmax", "LASmin", "LCpeak", "LZpeak", "LAE"),
@@ -40,21 +41,29 @@ class Levels:
     """Levels are in dB, weighted and calibrated. One that cannot be given is NaN."""
 
     name: str
+    channel: str | None
+    units: Units
+    """Of the rms values."""
+    level_unit: str
     seconds: float
     centers: Reals
     broadband: dict[str, float]
     bands: dict[str, Reals]
     """leq, and the max and min of Fast and Slow. Each has the bands and then their total."""
     rms: float
-    """Of the samples without their offset, in the file's own units."""
+    """Of the samples without their offset."""
     band_rms: Reals
-    """In the same units, with no weighting."""
+    """With no weighting."""
     clipped: int
     """A number of samples."""
     history: History
     floors: dict[str, Reals] | None = None
     """The device's round-off noise, for "leq" and for the broadband levels."""
     saturations: int = 0
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, channel {self.channel}" if self.channel else self.name
 
     @property
     def band_names(self) -> list[str]:
@@ -111,6 +120,8 @@ def as_dict(found: Levels, time_weighting: str, with_history: bool) -> dict[str,
     }
     return {
         "input": found.name,
+        "channel": found.channel,
+        "unit": found.units.name,
         "seconds": found.seconds,
         "overload": found.clipped > 0,
         "broadband": found.broadband,
@@ -170,12 +181,15 @@ def write_csv(path: Path, results: list[Levels], with_history: bool) -> None:
     own = [f"{name}_db" for name in results[0].bands]
     own = ["start_s", "leq_db", "seconds", "partial"] if with_history else own
     header = ["file", "band_hz", *own, "rms", "overload", *BROADBAND]
+    has_units = any(found.units.name for found in results)
     with (
         replacing(path) as scratch,
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
         writer = csv.writer(file)
-        writer.writerow(header)
+        writer.writerow(header + ["unit"] * has_units)
         for found in results:
             for row in (_history_rows if with_history else _summary_rows)(found):
-                writer.writerow([_as_text(found.name), *row, *[""] * (len(header) - 1 - len(row))])
+                row += [""] * (len(header) - 1 - len(row))
+                unit = [found.units.name and _as_text(found.units.name)] * has_units
+                writer.writerow([_as_text(found.name), *row, *unit])

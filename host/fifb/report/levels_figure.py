@@ -15,10 +15,10 @@ _MOST_CHARTED = 8
 _RANGE_DB = 80
 
 
-def levels_figure(results: list[Levels], unit: str, weighting: str, time_weighting: str) -> Figure:
+def levels_figure(results: list[Levels], weighting: str, time_weighting: str) -> Figure:
     """`weighting` is that of the bands."""
     figure, (history, bands) = figures.new_figure(2, height=3.8)
-    shown = results[:_MOST_CHARTED]
+    shown, unit = results[:_MOST_CHARTED], results[0].level_unit
     _draw_history(history, shown)
     _draw_bands(bands, shown, time_weighting)
     more = f" (the first {len(shown)} files)" * (len(results) > len(shown))
@@ -35,8 +35,10 @@ def levels_figure(results: list[Levels], unit: str, weighting: str, time_weighti
 
 def _label(found: Levels) -> str:
     """The blank keeps a name that starts with an underscore in the legend."""
-    name = Path(found.name).name.encode(errors="replace").decode().replace("$", r"\$")
-    return f" {name}: LAeq {found.broadband['LAeq']:.1f}"
+    label = f" {Path(found.title).name}: LAeq {found.broadband['LAeq']:.1f}"
+    if found.units.name:
+        label += f", {found.rms:.4g} {found.units.name} rms"
+    return figures.as_label(label)
 
 
 def _draw_history(axes: Axes, shown: list[Levels]) -> None:

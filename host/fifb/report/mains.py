@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -11,9 +11,11 @@ import numpy as np
 from ..core.arrays import Reals, decibels
 from ..fixed.table import Frames
 from ..io.files import replacing
+from ..io.signals import Signal
 from ..programs.mains import MainsProgram
 from ..programs.mains.design import FLOOR, QUIETEST
 from ..programs.mains.frames import FLAGS, csv_cells, csv_columns, frame_type, phasors
+from .text import columns
 
 _ROWS = 256
 _SHOWN_ORDERS = (2, 3, 5, 7)
@@ -21,13 +23,13 @@ _LEAST_LISTED = 0.001  # of the fundamental
 
 
 class Windows:
-    """Keeps any number of windows in a scratch file, and only their totals in memory.
+    """Keeps any number of windows in a scratch file, and only their totals in memory."""
 
-    `full_scale` is what full scale stands for in the input's units.
-    """
-
-    def __init__(self, program: MainsProgram, full_scale: float, scratch: IO[bytes]) -> None:
-        self.program, self.full_scale, self._scratch = program, full_scale, scratch
+    def __init__(self, program: MainsProgram, signal: Signal, scratch: IO[bytes]) -> None:
+        self.program, self.units, self._scratch = program, signal.own_units(), scratch
+        self.room = signal.room
+        self.full_scale = self.units.size if self.units.known else 1.0
+        """What the device's full scale stands for in those units."""
         size = program.design.orders
         self._type = np.dtype([("start_s", float), ("seconds", float), ("frame", frame_type(size))])
         self.count = 0
@@ -55,9 +57,9 @@ class Windows:
 
     def chunks(self) -> Iterator[Frames]:
         """Rows with the fields "start_s", "seconds" and "frame"."""
-        self._scratch.seek(0)
-        while stored := self._scratch.read(_ROWS * self._type.itemsize):
-            yield np.frombuffer(stored, self._type)
+        for first in range(0, self.count, _ROWS):
+            self._scratch.seek(first * self._type.itemsize)
+            yield np.frombuffer(self._scratch.read(_ROWS * self._type.itemsize), self._type)
 
     def __iter__(self) -> Iterator[Frames]:
         return (row for chunk in self.chunks() for row in chunk)
@@ -110,7 +112,7 @@ def as_dicts(windows: Windows) -> Iterator[dict[str, Any]]:
             "thd": frame["thd"],
             "thd_orders": int(frame["orders"]),
             "harmonics_rms": measured * scale / math.sqrt(2),
-            "amplitudes": amplitudes,
+            "amplitudes": amplitudes * windows.room,
             "relative_db": decibels(measured) - decibels(measured[0]),
             "phases_deg": frame["phases_deg"][:orders],
         }
@@ -120,17 +122,18 @@ def write_csv(path: Path, windows: Windows) -> None:
     orders = windows.orders
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(("start_s", "seconds", *csv_columns(orders)))
+        unit = [windows.units.name] if windows.units.name else []
+        writer.writerow(("start_s", "seconds", *csv_columns(orders), *["unit"] * len(unit)))
         for row in windows:
             times = (f"{row[name]:.10g}" for name in ("start_s", "seconds"))
-            writer.writerow((*times, *csv_cells(row["frame"], windows.full_scale, orders)))
+            writer.writerow((*times, *csv_cells(row["frame"], windows.full_scale, orders), *unit))
 
 
 def _cell(value: Any, style: str) -> str:
     return "-" if math.isnan(value) else format(value, style)
 
 
-def window_lines(windows: Windows) -> Iterator[str]:
+def _window_lines(windows: Windows) -> Iterator[str]:
     """A line for each window. The widths are fixed, so that no two need be held at once."""
     shown = [order for order in _SHOWN_ORDERS if order <= windows.orders]
 
@@ -139,7 +142,17 @@ def window_lines(windows: Windows) -> Iterator[str]:
         padded = (f" {cell}".rjust(width) for cell, width in zip(cells, widths, strict=True))
         return f"{''.join(padded)} {note}".rstrip()
 
-    yield line(["from s", "Hz", "rms", "THD %", "to", *(f"H{order} %" for order in shown)], "")
+    yield line(
+        [
+            "from s",
+            "Hz",
+            windows.units.label("rms"),
+            "THD %",
+            "to",
+            *(f"H{order} %" for order in shown),
+        ],
+        "",
+    )
     for row in windows:
         frame = row["frame"]
         amplitudes, locked = frame["amplitudes"], frame["locked"]
@@ -160,9 +173,28 @@ def window_lines(windows: Windows) -> Iterator[str]:
         yield line(cells, next((note for note, raised in notes.items() if raised), ""))
 
 
-def listed_orders(spectrum: dict[str, Reals]) -> list[int]:
+def _listed_orders(spectrum: dict[str, Reals]) -> list[int]:
     """The places of those that are worth a line of text."""
     return np.flatnonzero(spectrum["highest_percent"] >= 100 * _LEAST_LISTED).tolist()
+
+
+def text_lines(windows: Windows) -> Iterator[str]:
+    yield from _window_lines(windows)
+    if not (spectrum := windows.spectrum()):
+        return
+    listed = _listed_orders(spectrum)
+    named: dict[str, tuple[Iterable[Any], str]] = {
+        "order": ([at + 1 for at in listed], "d"),
+        windows.units.label("rms"): (spectrum["rms"][listed], "#.5g"),
+        "% of H1": (spectrum["percent"][listed], ".2f"),
+        "highest %": (spectrum["highest_percent"][listed], ".2f"),
+        "phase °": (spectrum["degrees"][listed], "z.1f"),
+    }
+    if windows.count == 1:
+        del named["highest %"]
+    yield ""
+    yield 'THD covers the orders from 2 to that under "to". Those that reach 0.1%:'
+    yield from (f"    {line}" for line in columns(named))
 
 
 def notices(windows: Windows, fixed_point: bool) -> Iterator[str]:

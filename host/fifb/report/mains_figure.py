@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.arrays import Reals
-from .figures import new_figure
+from .figures import as_label, new_figure
 from .mains import Windows
 
 _COLUMNS = 2000
@@ -38,7 +38,7 @@ def _history(windows: Windows) -> tuple[Reals, Reals, Reals]:
 
 def _draw_history(panels: list[Axes], windows: Windows) -> None:
     edges, lowest, highest = _history(windows)
-    names = ("Frequency (Hz)", "rms", "THD (%)")
+    names = ("Frequency (Hz)", as_label(windows.units.label("rms")), "THD (%)")
     for at, (axes, name) in enumerate(zip(panels, names, strict=True)):
         low, high = (np.repeat(each[:, at], 2) for each in (lowest, highest))
         times = np.repeat(edges, 2)[1:-1]
@@ -84,5 +84,7 @@ def mains_figure(windows: Windows, title: str) -> Figure:
     if windows.count > 1:
         _draw_history(panels[:-1], windows)
     _draw_spectrum(panels[-1], windows)
+    if windows.count == 1 and windows.units.name:
+        title += f": {windows.highest_rms * windows.full_scale:.5g} {windows.units.name} rms"
     panels[0].set_title(title, loc="left", parse_math=False)
     return figure

@@ -4,43 +4,23 @@ import base64
 from pathlib import Path
 
 import jinja2
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.arrays import Reals
-from ..core.notes import band_notes
 from ..core.sections import Tree
 from ..io.files import replacing
-from ..targets.budget import Budget
 from . import figures
+from .bands_figure import draw_spectrogram
+from .budget_figure import budget_figure
 from .sliders import sliders_figure
 from .verdict import Verdict
 
-_RANGE_DB = 80
-
 
 def _draw_spectrogram(axes: Axes, verdict: Verdict, levels: Reals, title: str) -> None:
-    centers, seconds = (
-        verdict.program.bank.band_centers,
-        verdict.samples / verdict.program.bank.sample_rate,
-    )
-    top = 10 * np.ceil(max(verdict.reference_db.max(), -60) / 10)
-    image = axes.imshow(
-        levels.T,
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-        cmap="magma",
-        extent=(0, seconds, -0.5, centers.size - 0.5),
-        vmin=top - _RANGE_DB,
-        vmax=top,
-    )
-    rows = np.arange(0, centers.size, 12 if 60 < centers.size <= 100 else -(-centers.size // 8))
-    notes = band_notes(centers) or [""] * centers.size
-    axes.set_yticks(rows, [f"{notes[row]} {centers[row]:.5g}".strip() for row in rows])
-    axes.set(xlabel="Time (s)", ylabel="Band (Hz)", title=title)
-    axes.figure.colorbar(image, ax=axes, label="dBFS", pad=0.01)
+    bank, highest = verdict.program.bank, verdict.reference_db.max()
+    draw_spectrogram(axes, bank.band_centers, verdict.samples / bank.sample_rate, levels, highest)
+    axes.set_title(title)
 
 
 def _draw_errors(axes: Axes, verdict: Verdict) -> None:
@@ -57,26 +37,6 @@ def _draw_errors(axes: Axes, verdict: Verdict) -> None:
         title="Error against the float reference",
     )
     axes.legend(loc="upper left", ncols=3, frameon=False)
-
-
-def _draw_budget(axes: Axes, budget: Budget, parts: str) -> None:
-    left = 0.0
-    for label, cycles, colour in (
-        (
-            f"{parts}: {budget.resonators} × {budget.per_resonator:.2f}",
-            budget.total - budget.rest,
-            "C0",
-        ),
-        (f"the rest: {budget.rest:.1f}", budget.rest, "C1"),
-        (f"test link: {budget.link:.0f}", budget.link, "lightgrey"),
-    ):
-        axes.barh(0, cycles, left=left, color=colour, label=label)
-        left += cycles
-    axes.axvline(budget.available, color="firebrick", label=f"available: {budget.available:.0f}")
-    kind = "Modelled" if budget.modelled else "Measured"
-    axes.set(yticks=[], xlim=(0, 1.03 * max(left, budget.available)), ylim=(-0.6, 1.6))
-    axes.set(xlabel=f"{kind} cycles a sample", title="Cycle budget (eq. 2.25)")
-    axes.legend(loc="upper left", ncols=4, frameon=False)
 
 
 def summary_figure(verdict: Verdict) -> Figure:
@@ -102,8 +62,7 @@ def _figures(verdict: Verdict) -> dict[str, Figure]:
         title = f"The response measured on {verdict.device}"
         made = {"Sliders and response": sliders_figure([verdict.response], title), **made}
     if verdict.budget:
-        made["Cycle budget"], (axes,) = figures.new_figure(height=1.8)
-        _draw_budget(axes, verdict.budget, verdict.program.parts)
+        made["Cycle budget"] = budget_figure(verdict.budget, verdict.program.parts)
     return made
 
 

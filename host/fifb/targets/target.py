@@ -126,14 +126,16 @@ class DeviceTarget(FixedTarget):
 
 
 @contextlib.contextmanager
-def open_fixed_target(name: str) -> Iterator[FixedTarget]:
-    """The target at "model", "emulator", "auto", a serial port or a pyserial URL."""
+def open_fixed_target(name: str | FixedTarget) -> Iterator[FixedTarget]:
+    """The target at "model", "emulator", "auto", a port or a pyserial URL, or one that is open."""
     if name == FLOAT:
         raise InputError(
             "this needs a device or its model: --target must be model, emulator, auto or a serial "
             "port, not float"
         )
-    if name == MODEL:
+    if isinstance(name, FixedTarget):
+        yield name
+    elif name == MODEL:
         yield ModelTarget()
     else:
         with connect(name) as device:

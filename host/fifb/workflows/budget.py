@@ -21,6 +21,7 @@ from ..targets.connection import connect, split_baud
 from ..targets.cores import budget as on_cores
 from ..targets.cores.budget import CoreBudget
 from ..targets.instructions import instructions_per_sample
+from ..targets.target import FixedTarget
 
 _LONG_HOP = 16384
 
@@ -45,11 +46,19 @@ def _as_device_errors() -> Iterator[None]:
         raise DeviceError(f"emulator: {error}") from error
 
 
-def on_device(program: Program, target: str, clock_hz: float | None) -> tuple[Budget, str]:
+def on_device(
+    program: Program, target: str | FixedTarget, clock_hz: float | None
+) -> tuple[Budget, str]:
     """The budget on the emulator or on a board, and that device's name."""
-    with connect(target) as device:
+    with contextlib.ExitStack() as stack:
+        if isinstance(target, str):
+            device, name = stack.enter_context(connect(target)), split_baud(target)[0]
+        elif target.device:
+            device, name = target.device, target.name
+        else:
+            raise InputError("a budget needs a device: --port must be emulator, auto or a port")
         cost = on_devices.measure(device, program, clock_hz)
-    if split_baud(target)[0] == EMULATOR:
+    if name == EMULATOR:
         with _as_device_errors():
             cost = replace(cost, instructions=instructions_per_sample(shortened(program)))
     return cost, device.name

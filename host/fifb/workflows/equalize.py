@@ -1,17 +1,17 @@
-"""Equalises a sound file, on any target."""
+"""Equalises a signal, on any target."""
 
+import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ..core.arrays import Reals
+from ..core.bank import Bank
 from ..core.choices import Synthesis
 from ..core.errors import InputError
 from ..core.progress import Progress
-from ..io.audio import audio_file
 from ..io.banks import load_bank
 from ..io.signals import Signal
 from ..programs.equalizer import EqualizerProgram, plan_equalizer
@@ -41,7 +41,10 @@ def _segments(signal: Signal, changes: Changes) -> Iterator[tuple[Reals | None, 
 
 
 def plan(
-    source: str, sample_rate: float, synthesis: Synthesis | None, gains: list[Gain]
+    source: str | os.PathLike[str] | Bank,
+    sample_rate: float,
+    synthesis: Synthesis | None,
+    gains: list[Gain],
 ) -> tuple[EqualizerProgram, Changes]:
     """With no `synthesis` it is graphic, unless that cannot take this bank or these gains."""
     if synthesis in (None, Synthesis.GRAPHIC):
@@ -64,22 +67,25 @@ def equalize(
     program: EqualizerProgram,
     changes: Changes,
     signal: Signal,
-    path: Path,
+    factors: Reals,
+    write: Callable[[int, Reals], object],
     progress: Progress,
 ) -> Equalized:
-    """Writes the file. A target holds one channel's state, so the channels take turns."""
+    """A target holds one channel's state, so the channels take turns.
+
+    `write` takes a channel's number and its next samples, which are multiplied by its factor.
+    """
     peak, written, clipped, saturations = 0.0, 0, 0, 0
-    with audio_file(path, signal.sample_rate, signal.channels) as write:
-        for channel in range(signal.channels):
-            target.start(program)
-            for gains, piece in _segments(suited_to(target, signal), changes):
-                if gains is not None:
-                    target.change_settings(gains)
-                for samples in target.process(piece[:, channel]):
-                    write(channel, samples)
-                    peak, written = max(peak, abs(samples).max()), written + samples.size
-                    clipped += int((abs(samples) > 1).sum())
-                    progress(samples.size)
-            counts = target.counts()
-            saturations += counts.saturations
+    for channel, factor in enumerate(factors):
+        target.start(program)
+        for gains, piece in _segments(suited_to(target, signal), changes):
+            if gains is not None:
+                target.change_settings(gains)
+            for output in target.process(piece[:, channel]):
+                write(channel, samples := output * factor)
+                peak, written = max(peak, abs(samples).max()), written + samples.size
+                clipped += int((abs(samples) > 1).sum())
+                progress(samples.size)
+        counts = target.counts()
+        saturations += counts.saturations
     return Equalized(written // signal.channels, peak, clipped, Counts(saturations, counts.retries))

@@ -1,15 +1,13 @@
 """Runs a program over a signal, on any target."""
 
 import contextlib
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
-from ..core.arrays import Reals
+from ..core.arrays import Complexes, Reals
 from ..core.errors import InputError
 from ..core.progress import Progress, no_progress
 from ..fixed.table import Frames
-from ..io.results import result_file
 from ..io.signals import Signal
 from ..programs.bands import BandsProgram
 from ..programs.program import Program
@@ -20,7 +18,7 @@ _MOST_VALUES = 1 << 19
 
 @dataclass(frozen=True)
 class Written:
-    """What `run_to_file` did."""
+    """What `run_bands` did."""
 
     kernel: str | None
     """None if the target has no fixed-point kernels."""
@@ -68,8 +66,12 @@ def frames(
         yield from target.process(piece)
 
 
-def run_to_file(
-    target: Target, program: BandsProgram, signal: Signal, path: Path, progress: Progress
+def run_bands(
+    target: Target,
+    program: BandsProgram,
+    signal: Signal,
+    write: Callable[[Complexes], object],
+    progress: Progress,
 ) -> Written:
     if program.kernel and not target.fixed_point:
         raise InputError("--kernel chooses fixed-point code, so it does not go with --target float")
@@ -79,10 +81,7 @@ def run_to_file(
         lengths.append(samples)
         progress(samples)
 
-    with (
-        result_file(path, program.bank, program.hop) as write,
-        contextlib.closing(frames(target, program, signal, counting)) as outputs,
-    ):
+    with contextlib.closing(frames(target, program, signal, counting)) as outputs:
         for output in outputs:
             write(output)
             count += len(output)

@@ -1,31 +1,17 @@
 """Names the notes in a recording."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..core.errors import InputError
 from ..core.progress import Progress, no_progress
-from ..fixed.table import Frames
 from ..io.signals import Signal
 from ..programs.tuner import TunerProgram
-from ..programs.tuner.notes import Note, join_notes, longest
+from ..programs.tuner.notes import join_notes
+from ..report.tuning import Tuning
 from ..targets.target import Target
 from .run import frames
 
 SHORTEST_S = 0.1
-
-
-@dataclass(frozen=True)
-class Tuning:
-    frames: Frames
-    """As the tuner gave them."""
-    frame_s: float
-    notes: list[Note]
-
-    @property
-    def longest(self) -> Note | None:
-        return longest(self.notes)
 
 
 def tune(
@@ -37,5 +23,6 @@ def tune(
             f"{SHORTEST_S:g} s or more"
         )
     found = np.concatenate(list(frames(target, program, signal, progress)))
+    found["amplitude"] *= signal.room
     frame_s = program.hop / signal.sample_rate
     return Tuning(found, frame_s, join_notes(found, frame_s, program.design.reference_hz))

@@ -92,7 +92,9 @@ class MeterProgram(Program):
     """A frame has one interval's levels, by the names in frames.py."""
 
     title = "a meter"
-    options = frozenset({"meter", "interval", "weighting", "sensitivity", "correction"})
+    options = frozenset(
+        {"meter", "interval", "weighting", "sensitivity", "correction", "correction_kind"}
+    )
     c = CInterface(
         "fifb_meter",
         "fifb_meter",

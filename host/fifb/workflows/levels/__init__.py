@@ -1,8 +1,10 @@
 """The levels of recordings, from the meter on any target."""
 
 import functools
+import os
 from dataclasses import dataclass
 
+from ...core.bank import Bank
 from ...core.choices import Weighting
 from ...core.progress import Progress, no_progress
 from ...io.banks import load_bank
@@ -17,7 +19,7 @@ from .recording import Recording
 class Survey:
     """What to measure."""
 
-    bank: str
+    bank: str | os.PathLike[str] | Bank
     weighting: Weighting = Weighting.Z
     interval_s: float | None = None
     microphone: Microphone = UNCALIBRATED

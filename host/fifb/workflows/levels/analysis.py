@@ -22,6 +22,7 @@ from ...report.levels import BROADBAND, History, Levels
 from ...targets.target import Target
 from .ends import continuation
 from .history import Intervals
+from .outside import warn_of_what_is_outside
 from .recording import Recording
 
 _FRAME_S = 0.125
@@ -70,7 +71,7 @@ class Analysis:
     def measure(
         self, target: Target, recording: Recording, progress: Progress = no_progress
     ) -> Levels:
-        schedule, length = self._program.schedule, recording.length
+        schedule, length, room = self._program.schedule, recording.length, recording.signal.room
         before, after = self._ends(recording)
         program = replace(self._program, excerpt=Excerpt(before.size, length))
         peak = max(recording.peak, abs(before).max(), abs(after).max())
@@ -102,7 +103,7 @@ class Analysis:
 
         target.start(program)
         outputs = (frames for piece in samples() for frames in target.process(piece * gain))
-        for stretch in _stretches(outputs, program, gain):
+        for stretch in _stretches(outputs, program, gain / room):
             inside = int((stretch.edges[1:] <= length).sum())
             bands.add(stretch[:inside], inside=True)
             bands.add(stretch[inside:], inside=False)
@@ -112,7 +113,9 @@ class Analysis:
         found = self._levels(recording, bands, broadband, intervals)
         if not target.fixed_point:
             return found
-        floors = {name: program.to_db(noise / gain) for name, noise in program.noise().items()}
+        floors = {
+            name: program.to_db(noise * room / gain) for name, noise in program.noise().items()
+        }
         floors["leq"] += self._weighting_db
         return replace(found, floors=floors, saturations=target.counts().saturations)
 
@@ -159,8 +162,9 @@ class Analysis:
         intervals: Intervals,
     ) -> Levels:
         program, signal, length = self._program, recording.signal, recording.length
-        rate, shares = signal.sample_rate, program.schedule.shares
+        rate, shares, units = signal.sample_rate, program.schedule.shares, signal.own_units()
         leq, totals, rows = bands.energies / length, broadband.powers(), np.array(intervals.rows)
+        warn_of_what_is_outside(recording, program.bank, leq.sum(), totals["LZeq"])
         has_total = self._adds_up(signal.name, leq, totals["LZeq"])
 
         def band_db(powers: Reals) -> Reals:
@@ -180,19 +184,22 @@ class Analysis:
             seconds=sizes / rate,
             partial=edges[1:] > length,
             overload=clipped > 0,
-            rms=np.sqrt(squares / sizes) * signal.full_scale,
+            rms=np.sqrt(squares / sizes) * units.size,
             broadband=dict(zip(BROADBAND, program.to_db(np.sqrt(rows.T)), strict=False)),
             bands=band_db(rows[:, len(BROADBAND) :]),
         )
         powers = {"leq": np.append(leq, leq @ shares), **bands.extremes}
         return Levels(
             name=signal.name,
+            channel=signal.channel,
+            units=units,
+            level_unit=program.unit,
             seconds=length / rate,
             centers=program.bank.band_centers,
             broadband={name: float(program.to_db(np.sqrt(totals[name]))) for name in BROADBAND},
             bands={name: band_db(values) for name, values in powers.items()},
-            rms=math.sqrt(squares.sum() / length) * signal.full_scale,
-            band_rms=np.sqrt(leq / 2) * signal.full_scale,
+            rms=math.sqrt(squares.sum() / length) * units.size,
+            band_rms=np.sqrt(leq / 2) * units.size / signal.room,
             clipped=int(clipped.sum()),
             history=history,
         )

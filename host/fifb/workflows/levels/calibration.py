@@ -49,5 +49,7 @@ def calibrated(tone: Recording, level_db: float, correction: Correction | None) 
     power = np.median(own[sounding])
     if power < max(_LEAST_SHARE * np.median(powers[sounding].sum(axis=1)), 1e-20):
         raise InputError(f"the calibration recording {name} is not a steady tone in one band")
-    corrected_db = 10 * math.log10(power) + (float(correction.at(center)) if correction else 0)
+    corrected_db = 10 * math.log10(power * tone.signal.room**2) + (
+        float(correction.at(center)) if correction else 0
+    )
     return Microphone(level_db - corrected_db, correction)

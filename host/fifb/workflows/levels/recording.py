@@ -1,7 +1,6 @@
 """A first reading of a recording: its length, offset and ends, and what is wrong with it."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Reals
 from ...core.progress import Progress, no_progress
+from ...io.channels import Mixture
 from ...io.signals import Signal
 from ...programs.meter.weighting import OVERLOAD_MARGIN
 
@@ -18,13 +18,11 @@ END_SAMPLES = 1 << 15
 _NEARLY_FULL = 1 / (1 + OVERLOAD_MARGIN / 2**16)
 _SILENT_SHARE = 0.1  # with more exact zeros than this, zero is where the signal rests
 _SHARP_STEPS = 16  # a smooth peak is flat only where it moves by a few steps of its resolution
-_SILENT_CHANNEL_DB = 30.0
-_MIX_LOSS_DB = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """The mean of a signal's channels is what is measured. Full scale is 1."""
+    """The mean of a signal's channels is what is measured. The device's range is 1."""
 
     signal: Signal
     length: int
@@ -86,12 +84,12 @@ def _rails(lowest: _Extreme, highest: _Extreme, rests_at_zero: bool) -> list[flo
 
 
 def scan(signal: Signal, progress: Progress = no_progress) -> Recording:
-    """Reads it once, in constant memory. It warns if mixing its channels loses level."""
+    """Reads it once, in constant memory. It warns if its channels are unlike."""
     extremes = [(_Extreme(), _Extreme()) for _ in range(signal.channels)]
     head = tail = np.zeros(0)
     length = zeros = 0
     sounding: list[int] = []
-    moments = np.zeros((2, signal.channels + 1))  # sums and sums of squares; the mix comes last
+    mixture = Mixture(signal)
     weighted_sum = weights = 0.0
     for block in signal.blocks():
         mix = block.mean(axis=1)
@@ -99,8 +97,7 @@ def scan(signal: Signal, progress: Progress = no_progress) -> Recording:
             lowest.add(-channel)
             highest.add(channel)
         if signal.channels > 1:
-            both = np.column_stack([block, mix])
-            moments += both.sum(axis=0), np.einsum("ij,ij->j", both, both)
+            mixture.add(block)
         if (live := np.flatnonzero(mix)).size:
             sounding = [*(sounding[:1] or [length + live[0]]), length + live[-1] + 1]
         # A tapered mean, since part of a cycle at either end would pass for an offset.
@@ -112,7 +109,7 @@ def scan(signal: Signal, progress: Progress = no_progress) -> Recording:
         length, zeros = length + mix.size, zeros + mix.size - live.size
         progress(mix.size)
     if signal.channels > 1:
-        _warn_of_mixing(signal.name, moments[1] / length - (moments[0] / length) ** 2)
+        mixture.warn_of_the_mean()
     rests_at_zero = zeros > _SILENT_SHARE * length
     offset = 0.0 if rests_at_zero else float(weighted_sum / weights)
     return Recording(
@@ -125,22 +122,3 @@ def scan(signal: Signal, progress: Progress = no_progress) -> Recording:
         head,
         tail,
     )
-
-
-def _warn_of_mixing(name: str, variances: Reals) -> None:
-    """`variances` has each channel's, and then that of their mean."""
-    *channels, mix = 10 * np.log10(np.maximum(variances, 1e-30))
-    loudest = int(np.argmax(channels))
-    silent = [str(n) for n, own in enumerate(channels) if own < max(channels) - _SILENT_CHANNEL_DB]
-    if (loss := max(channels) - mix) > _MIX_LOSS_DB:
-        cause = (
-            f"channel {' and '.join(silent)} (counting from 0) is silent"
-            if silent
-            else "its channels differ"
-        )
-        size = f"{loss:.1f} dB under" if loss < 60 else "far under"
-        warnings.warn(
-            f"{name}: {cause}, so their mean, which is what is measured, reads {size} channel "
-            f"{loudest}; give --channel {loudest} to measure that alone",
-            stacklevel=2,
-        )

@@ -1,0 +1,1 @@
+"""The commands' work as functions. `fifb` exports them, and `fifb.cli` prints their results."""

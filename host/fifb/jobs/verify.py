@@ -1,0 +1,103 @@
+"""`fifb.verify`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from ..core.choices import EMULATOR, Choice
+from ..io.inputs import open_signal
+from ..io.source import progress_bar
+from ..report.text import check_lines
+from ..report.verdict import Verdict
+from ..targets.target import open_fixed_target
+from ..workflows import verify as workflow
+from ..workflows.loading import load_program
+from ..workflows.response import measure_response
+from . import options as shared
+from .calling import job
+from .options import BankSource, FilePath, SignalSource
+from .result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def verdict_result(verdict: Verdict, bank: str, page: Path | None) -> Result:
+    lines = [
+        f"{verdict.outcome}: {bank} on {verdict.device}, "
+        f"{verdict.program.describe()}, {verdict.counts.retries} retries",
+        *check_lines(verdict.checks()),
+        *[f"Report: {page}"] * bool(page),
+    ]
+
+    def figure() -> "Figure":
+        from ..report.verification_page import summary_figure
+
+        return summary_figure(verdict)
+
+    return Result(verdict.as_dict(), lambda: lines, figure)
+
+
+@job
+def verify(
+    bank: BankSource,
+    signal: SignalSource,
+    sample_rate: float | None = None,
+    *,
+    report: FilePath | None = None,
+    tolerance: float | None = None,
+    clock: float | None = None,
+    target: str = EMULATOR,
+    **options: Unpack[shared.VerifyOptions],
+) -> Result:
+    """Judges a device against the integer model, float and the budget, as `fifb verify` does.
+
+    Parameters
+    ----------
+    bank
+        A preset such as "piano", a spec, a bank file or a `Bank`.
+    signal
+        A path, or an array of samples or of samples × channels. It is run as the device would
+        get it, so it must lie within full scale.
+    sample_rate
+        In Hz, for an array or a file that has no rate of its own.
+    report
+        A self-contained .html page to write.
+    tolerance
+        The largest error allowed, in dBFS. By default -70, or -60 for the direct kernel.
+    clock
+        The processor's, in Hz. By default the device's.
+    target
+        "emulator", "model", "auto", a serial port or a pyserial URL.
+    **options
+        The command's others: the program, as in ``meter=True, interval=0.5``, and how to read
+        the signal.
+
+    Returns
+    -------
+    Result
+        Its `passed` is the verdict. A failure raises nothing.
+
+    Examples
+    --------
+    >>> import numpy as np, fifb
+    >>> noise = np.random.default_rng(0).uniform(-0.5, 0.5, 8000)
+    >>> fifb.verify("thesis-16", noise, 8000, target="model").passed
+    True
+    """
+    reading = shared.reading_for(bank, signal, sample_rate, options)
+    page = shared.output_path(report, [".html", ".htm"], signal, bank)
+    sound = open_signal(signal, reading)
+    program = load_program(bank, sound.sample_rate, shared.group_of(Choice, options))
+    limits = workflow.Limits(tolerance, clock)
+    with (
+        open_fixed_target(shared.target_at(target, options)) as opened,
+        progress_bar("Verifying", sound.length) as progress,
+    ):
+        verdict = workflow.verify(opened, program, sound, limits, progress)
+        response = measure_response(opened, program) if page else None
+    if page:
+        from ..report.verification_page import write_page
+
+        write_page(page, replace(verdict, response=response), shared.bank_name(bank), sound.title)
+    return verdict_result(verdict, shared.bank_name(bank), page)

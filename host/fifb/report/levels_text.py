@@ -1,0 +1,75 @@
+"""A recording's levels as the text that `fifb levels` prints."""
+
+from collections.abc import Iterator
+
+from ..core.choices import Weighting
+from ..core.notes import band_notes
+from .levels import History, Levels
+from .text import columns
+
+_LINES = (
+    ("LAeq", "LCeq", "LZeq", "LAE"),
+    ("LAFmax", "LASmax", "LCpeak", "LZpeak"),
+    ("LAFmin", "LASmin"),
+    ("LAF10", "LAF50", "LAF90"),
+)
+_IN_HISTORY = ("LAeq", "LCeq", "LAFmax", "LAFmin", "LCpeak", "LAF10", "LAF90")
+
+
+def level_lines(
+    found: Levels, target: str, weighting: str, time_weighting: str, with_history: bool
+) -> Iterator[str]:
+    yield f"{found.title}: {found.seconds:.6g} s, in {found.level_unit}, from {target}"
+    yield from _broadband_lines(found)
+    yield ""
+    yield from _band_lines(found, weighting, time_weighting)
+    if with_history:
+        yield ""
+        yield from _history_lines(found.history)
+
+
+def _broadband_lines(found: Levels) -> Iterator[str]:
+    for names in _LINES:
+        yield "".join(
+            f"  {name:<6} {found.broadband[name]:z6.1f}{' *'[found.broadband_near_floor(name)]}"
+            for name in names
+        ).rstrip()
+    if found.units.known:
+        yield f"  rms    {found.rms:.5g} " + (found.units.name or "in the input's units")
+    if found.clipped:
+        yield "  OVERLOAD"
+
+
+def _band_lines(found: Levels, weighting: str, time_weighting: str) -> Iterator[str]:
+    noisy, notes = found.near_floor("leq", found.bands["leq"]), band_notes(found.centers)
+    rms = [*found.band_rms, float("nan")], ".4g"
+    yield from columns(
+        {
+            "band Hz": (found.band_names, ""),
+            **({"note": ([*notes, ""], "")} if notes else {}),
+            "Leq" + f"({weighting})" * (weighting != Weighting.Z): (found.bands["leq"], "z.1f"),
+            **{
+                f"{time_weighting.title()} {end}": (found.bands[f"{time_weighting}_{end}"], "z.1f")
+                for end in ("max", "min")
+            },
+            **({found.units.label("rms"): rms} if found.units.known else {}),
+            "": (["*" * bool(flag) for flag in noisy], ""),
+        }
+    )
+    if noisy.any() or any(map(found.broadband_near_floor, found.broadband)):
+        yield "* near the device's own noise, or under it"
+
+
+def _history_lines(history: History) -> list[str]:
+    marks = [
+        " ".join(["partial"] * bool(partial) + ["overload"] * bool(overload))
+        for partial, overload in zip(history.partial, history.overload, strict=True)
+    ]
+    return columns(
+        {
+            "from s": (history.starts_s, ".2f"),
+            **{name: (history.broadband[name], "z.1f") for name in _IN_HISTORY},
+            "bands": (history.bands[:, -1], "z.1f"),
+            "": (marks, ""),
+        }
+    )

@@ -1,0 +1,47 @@
+"""Values as JSON takes them, and tables as lines of text. It needs no numpy."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..io.files import printable
+
+_MARKS = {True: "pass", False: "FAIL", None: "skip"}
+
+
+def plain(value: Any) -> Any:
+    """Numbers and arrays as JSON takes them, with null for NaN."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, str):
+        return printable(value)
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def check_lines(checks: Iterable[tuple[str, bool | None, str]]) -> list[str]:
+    return [f"  {_MARKS[passed]}  {name:<10} {evidence}" for name, passed, evidence in checks]
+
+
+def table(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
+    """Columns set to the right, but for the first `left`."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if at < left else cell.rjust(width)
+            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def columns(named: Mapping[str, tuple[Iterable[Any], str]]) -> list[str]:
+    """A table from each column's values and their format."""
+    cells = [
+        [name, *("-" if value != value else format(value, style) for value in values)]
+        for name, (values, style) in named.items()
+    ]
+    return table(list(zip(*cells, strict=True)))
