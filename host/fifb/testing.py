@@ -19,6 +19,7 @@ from .jobs.budget import budget
 from .jobs.calling import checked
 from .jobs.options import ProgramOptions, group_of
 from .jobs.verify import verify
+from .programs.program import Program
 from .targets.target import FixedTarget, open_fixed_target
 from .workflows.loading import load_program
 from .workflows.run import suited_to
@@ -70,8 +71,7 @@ class Rig:
             and an equaliser a sample. Other programs give named fields, as in ``frames["leq"]``.
         """
         target = self._target
-        given = checked(_options(hop, kernel, options), get_type_hints(ProgramOptions))
-        target.start(load_program(bank, None, group_of(Choice, given)))
+        target.start(_program(bank, hop, kernel, options))
         blocks = suited_to(
             target, Signal.of("the signal", as_samples(samples), bank.sample_rate)
         ).blocks()
@@ -122,6 +122,11 @@ class Rig:
 def _options(hop: int, kernel: str | None, options: dict[str, Any], **more: Any) -> dict[str, Any]:
     """The default hop is left unsaid, since only a bank of bands takes one."""
     return {"hop": None if hop == HOP else hop, "kernel": kernel or None, **options, **more}
+
+
+def _program(bank: Bank, hop: int, kernel: str | None, options: dict[str, Any]) -> Program:
+    given = checked(_options(hop, kernel, options), get_type_hints(ProgramOptions))
+    return load_program(bank, None, group_of(Choice, given))
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
