@@ -80,7 +80,7 @@ def test_a_budget_and_an_export_give_their_commands_json_and_text(cli):
     assert found.fits is False
     found = fifb.export_c("octave", Path("dsp"), meter=True, name="slm")
     assert (
-        found.to_dict() == cli("export", "octave", "-o=dsp", "--meter", "--name=slm", "--json").json
+        found.to_dict() == cli("export", "octave", "-odsp", "--meter", "--name=slm", "--json").json
     )
     assert all(Path("dsp", file).is_file() for file in found.files)
 

@@ -209,5 +209,5 @@ def test_a_correction_s_sign_can_be_chosen(cli):
     for kind, level in (([], -6), (["--correction-kind=correction"], 6)):
         found = cli("levels", sound(LINE), "--correction=mic.frd", *kind, "--json").json
         assert found["broadband"]["LZeq"] == approx(db(0.8) + level, abs=0.1)
-        found = cli("export", "octave", "--meter", "-o=dsp", "--correction=mic.frd", *kind)
+        found = cli("export", "octave", "--meter", "-odsp", "--correction=mic.frd", *kind)
         assert f"its dB are {'added' if kind else 'subtracted'}" in found.err

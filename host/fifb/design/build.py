@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Reals
 from ..core.bank import Bank, check_centers
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..core.masks import Mask, iec_mask
 from . import interpolation, resonator
 from .allpass import allpass_bank
@@ -171,12 +171,14 @@ def _windowed(mother: Bank, spec: Spec, window: WindowSpec) -> Bank:
         warnings.warn(
             f"bands with shorter windows and higher sidelobes, as too few guards fit between the "
             f"range and 0 or fs/2: {', '.join(f'{center:.5g}' for center in short)} Hz",
+            Notice,
             stacklevel=2,
         )
     if not spec.guards and window.step == 1 and window.weights > 2:
         warnings.warn(
             f"bands left out at the ends, as their windows do not fit: {len(mother.bands)} centres "
             f"give {len(bank.bands)} bands; guards = true keeps the ends",
+            Notice,
             stacklevel=2,
         )
     return bank
@@ -197,6 +199,7 @@ def _warn_of_widths(bank: Bank, bandwidths: Reals) -> None:
         warnings.warn(
             f"the {bank.centers[worst]:g} Hz band is {widths[worst]:.3g} Hz wide at half power, "
             f"not {bandwidths[worst]:g}: bandwidths sets {reason}",
+            Notice,
             stacklevel=2,
         )
 

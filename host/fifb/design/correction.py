@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, signal
 
 from ..core.arrays import Reals, decibels
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 
 MOST_DB = 30.0
 MOST_SECTIONS = 4
@@ -94,6 +94,7 @@ def fit_correction(correction: Correction, sample_rate: float) -> tuple[Reals, f
         warnings.warn(
             f"the broadband levels follow the correction only within {error_db:.1f} dB, as it has "
             f"more detail than {MOST_SECTIONS} filter sections; the bands take it exactly",
+            Notice,
             stacklevel=2,
         )
     return sections, gain_db

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..core import loop, masks
 from ..core.arrays import Reals
 from ..core.bank import Band, Bank, check_centers
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..core.masks import Mask
 from .resonator import even_bank
 from .shaping import Limits, Mother, minimax
@@ -60,7 +60,7 @@ def bands_between(
     if fitting.any() and not fitting.all():
         names = ", ".join(f"{masks.nominal(center):g}" for center in centers[~fitting])
         message = f"bands left out, as they do not fit below {sample_rate / 2:g} Hz: {names} Hz"
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(message, Notice, stacklevel=2)
     return centers[fitting] if fitting.any() else centers
 
 

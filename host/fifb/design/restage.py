@@ -10,6 +10,7 @@ from ..core import loop
 from ..core.arrays import Complexes, Integers, Reals
 from ..core.bank import Band, Bank, Stage
 from ..core.choices import HOP
+from ..core.errors import Notice
 from ..core.halfband import Halfband
 from ..core.multirate import MAX_TIERS, STAGE_BLOCK, MultirateBank
 from ..core.response import frequency_response, grid, stage_response
@@ -59,6 +60,7 @@ def restage(bank: Bank, tolerance: float = SHAPE_CHANGE) -> MultirateBank:
     warnings.warn(
         f"multirate changes the width or the peak of the {bank.band_centers[changes.argmax()]:.5g} "
         f"Hz band by {changes.max():.0%}; `fifb inspect` gives the shapes that result",
+        Notice,
         stacklevel=2,
     )
     return MultirateBank(stages)

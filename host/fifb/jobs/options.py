@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..core import choices
 from ..core.bank import Bank
-from ..core.choices import BAUD, Choice, Reading
+from ..core.choices import BAUD, MIN_BAUD, Choice, Reading
 from ..core.errors import InputError
 from ..io.files import check_output
 from ..targets.target import Target
@@ -114,7 +114,9 @@ def target_at(target: str, options: LinkOptions) -> str:
     """With its baud rate. The pytest fixture gives a target that is open already instead."""
     if not isinstance(target, str | Target):
         raise InputError(f"target must be text, such as 'model' or a serial port, not {target!r}")
-    return target if options.get("baud", BAUD) == BAUD else f"{target}@{options['baud']}"
+    if not MIN_BAUD <= (baud := options.get("baud", BAUD)) <= BAUD:
+        raise InputError(f"the baud rate must be from {MIN_BAUD} to {BAUD}, not {baud}")
+    return target if baud == BAUD else f"{target}@{baud}"
 
 
 def bank_name(bank: BankSource) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arrays import Reals, check_hop
 from ..core.bank import Bank
 from ..core.choices import HOP, Choice, Kernel
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..core.notes import band_names
 from ..core.reference import Analyzer
 from ..fixed import table as layout
@@ -98,7 +98,7 @@ class BandsProgram(Program):
         except InputError as refusal:
             if self.bank.multirate:
                 raise
-            warnings.warn(str(refusal), stacklevel=2)
+            warnings.warn(str(refusal), Notice, stacklevel=2)
             return replace(self, strict=False)
         return self
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Reals
 from ..core.bank import Bank
 from ..core.choices import Synthesis
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..core.progress import Progress
 from ..io.banks import load_bank
 from ..io.signals import Signal
@@ -56,7 +56,7 @@ def plan(
         except InputError as refusal:
             if synthesis:
                 raise
-            warnings.warn(f"{refusal}, so the allpass synthesis is used", stacklevel=2)
+            warnings.warn(f"{refusal}, so the allpass synthesis is used", Notice, stacklevel=2)
         else:
             return program, changes
     return plan_equalizer(load_bank(source, sample_rate), synthesis or Synthesis.ALLPASS, gains)

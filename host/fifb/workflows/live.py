@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.choices import Choice, Side
-from ..core.errors import DeviceError, InputError
+from ..core.errors import DeviceError, InputError, Notice
 from ..core.multirate import at_rate
 from ..fixed.table import Frames
 from ..io.banks import load_bank
@@ -112,6 +112,7 @@ def prepare(device: Device, request: Request) -> Program:
     if not device.identity.features & Feature.CRYSTAL:
         warnings.warn(
             f"{device.name} has no clock from the ST-LINK, so its sample rate is only within 1%",
+            Notice,
             stacklevel=2,
         )
     if rate != bank.sample_rate:
@@ -120,11 +121,11 @@ def prepare(device: Device, request: Request) -> Program:
                 nominal, bank = bank, load(source, rate)
             if len(bank.bands) != len(nominal.bands):  # otherwise they have been given already
                 for notice in notices:
-                    warnings.warn(notice.message, stacklevel=2)
+                    warnings.warn(notice.message, Notice, stacklevel=2)
         except InputError:  # a designed bank, or a spec with a rate, cannot be redesigned
             shift = 1e6 * (rate / bank.sample_rate - 1)
             warnings.warn(
-                f"the true sample rate moves every band by {shift:+.0f} ppm", stacklevel=2
+                f"the true sample rate moves every band by {shift:+.0f} ppm", Notice, stacklevel=2
             )
             bank = at_rate(bank, rate)
     program = kind.for_live(bank, with_files_read(request.choice))
@@ -134,6 +135,7 @@ def prepare(device: Device, request: Request) -> Program:
         warnings.warn(
             f"this bank takes only the upper {program.table.sample_bits} of the microphone's "
             f"{own.bits} bits; a meter or a multirate bank takes them all",
+            Notice,
             stacklevel=2,
         )
     if not request.force:

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Complexes
+from ..core.errors import Notice
 from ..io.live_log import live_log
 from ..io.results import result_file
 from ..programs.program import Program
@@ -68,6 +69,7 @@ class Recorder:
                     warnings.warn(
                         f"{path} lacks the last {self._row.frames * self._frame_s:.1f} s, which "
                         "are no whole interval; a .csv would keep them",
+                        Notice,
                         stacklevel=2,
                     )
                 if self._row.frames:

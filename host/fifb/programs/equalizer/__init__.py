@@ -13,7 +13,7 @@ from scipy import interpolate
 from ...core.arrays import Reals, decibels
 from ...core.bank import Bank
 from ...core.choices import Choice, Synthesis
-from ...core.errors import InputError
+from ...core.errors import InputError, Notice
 from ...core.notes import band_names
 from ...core.reference import Analyzer
 from ...design.graphic import GraphicDesign, graphic_design
@@ -157,6 +157,7 @@ class GraphicProgram(EqualizerProgram):
             warnings.warn(
                 f"the response is {error_db:.1f} dB from the sliders' curve at {hertz:.4g} Hz, as "
                 "they are too steep or too unevenly spaced for it to follow; --plot shows both",
+                Notice,
                 stacklevel=2,
             )
 

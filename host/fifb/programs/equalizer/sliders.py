@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Reals
 from ...core.bank import Bank
-from ...core.errors import InputError
+from ...core.errors import InputError, Notice
 from ...design import allpass_bank, even_bank
 from ...design.spacing import shares
 
@@ -47,7 +47,9 @@ def as_allpass(bank: Bank) -> Bank:
     """Only an allpass bank adds up again, so any other lends just its bands' centres."""
     if bank.method == "allpass" and bank == replace(bank, bands=()):
         return bank
-    warnings.warn("the equaliser uses an allpass design on this bank's band centres", stacklevel=2)
+    warnings.warn(
+        "the equaliser uses an allpass design on this bank's band centres", Notice, stacklevel=2
+    )
     return allpass_bank(bank.band_centers, bank.sample_rate)
 
 
@@ -65,7 +67,9 @@ def nearest_band(bank: Bank, hertz: float) -> int:
     band = int(abs(centers - hertz).argmin())
     if abs(centers[band] - hertz) > shares(centers, bank.sample_rate)[band]:
         warnings.warn(
-            f"the band nearest {hertz:g} Hz is far off, at {centers[band]:.5g} Hz", stacklevel=2
+            f"the band nearest {hertz:g} Hz is far off, at {centers[band]:.5g} Hz",
+            Notice,
+            stacklevel=2,
         )
     return band
 

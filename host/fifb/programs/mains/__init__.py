@@ -14,7 +14,7 @@ from ...core.arrays import Complexes, Reals, decibels
 from ...core.bank import Bank
 from ...core.choices import Choice
 from ...core.clock import Clock, samples_in
-from ...core.errors import InputError
+from ...core.errors import InputError, Notice
 from ...core.tracking import MAINS_MAX_ORDERS
 from ...fixed.table import Frames, Table, Words
 from ..program import CInterface, Field, Figure, Program, Reference, StageCost
@@ -104,7 +104,9 @@ class MainsProgram(Program):
                 f"{MAINS_MAX_WINDOW} samples ({longest:.4g} s), not {self.window_s:g} s"
             )
         if len(self.bank.bands) > MAINS_MAX_ORDERS:
-            warnings.warn(f"only orders up to {MAINS_MAX_ORDERS} are measured", stacklevel=2)
+            warnings.warn(
+                f"only orders up to {MAINS_MAX_ORDERS} are measured", Notice, stacklevel=2
+            )
             object.__setattr__(
                 self, "bank", replace(self.bank, bands=self.bank.bands[:MAINS_MAX_ORDERS])
             )
@@ -114,7 +116,7 @@ class MainsProgram(Program):
     def from_choice(cls, bank: Bank, choice: Choice) -> Self:
         program = cls(bank, _usual_window(bank) if choice.interval is None else choice.interval)
         if left_out := program.design.orders_notice():
-            warnings.warn(left_out, stacklevel=2)
+            warnings.warn(left_out, Notice, stacklevel=2)
         return program
 
     @classmethod

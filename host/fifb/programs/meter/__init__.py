@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Complexes, Reals, decibels
 from ...core.bank import Bank
 from ...core.choices import Choice, Weighting
-from ...core.errors import InputError
+from ...core.errors import InputError, Notice
 from ...core.notes import band_names
 from ...core.sections import Tree
 from ...design.correction import Correction
@@ -190,6 +190,7 @@ class MeterProgram(Program):
             warnings.warn(
                 f"the {' and '.join(untrue)} weighting cannot be followed at a sample rate of "
                 f"{self.bank.sample_rate:g} Hz, so those broadband levels are not to be used",
+                Notice,
                 stacklevel=2,
             )
         gains = 10 ** (correction.at(centers) / 20) if correction else np.ones(centers.size)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Reals
 from ...core.bank import Band, Bank
-from ...core.errors import InputError
+from ...core.errors import InputError, Notice
 from ...core.notes import HIGHEST_KEY, LOWEST_KEY, note_name, to_hertz, to_notes
 from ...design.build import build
 from ...design.restage import restage
@@ -125,6 +125,6 @@ def design_tuner(
     if low > high:
         raise InputError(f"{reach}, and the bank has none of those")
     if (low, high) != (lowest, highest):
-        warnings.warn(f"{reach} only", stacklevel=2)
+        warnings.warn(f"{reach} only", Notice, stacklevel=2)
     top = min(max(high + 1, min(high + _HARMONIC_KEYS, _RICHEST)), HIGHEST_KEY, fits)
     return TunerDesign(_keys(top, float(reference_hz), sample_rate), reference_hz, low, high)

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Reals
 from ...core.bank import Bank
 from ...core.choices import Weighting
-from ...core.errors import InputError
+from ...core.errors import InputError, Notice
 from ...core.progress import Progress, no_progress
 from ...core.response import frequency_response
 from ...core.weightings import weighting_db
@@ -59,6 +59,7 @@ class Analysis:
             warnings.warn(
                 f"at {rate:g} Hz the shortest interval is {float(interval / rate):.4g} s, so that "
                 "is used",
+                Notice,
                 stacklevel=2,
             )
         self._ringing = np.minimum(_RINGING * rate / schedule.bandwidths, _LONGEST_END // 2)
@@ -150,6 +151,7 @@ class Analysis:
         warnings.warn(
             f"{name}: the bands overlap, so their total could be {excess_db:.1f} dB high and is "
             "left out; LZeq is the level of the whole signal",
+            Notice,
             stacklevel=2,
         )
         return False

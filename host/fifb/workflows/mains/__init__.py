@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Reals
 from ...core.bank import Bank
-from ...core.errors import InputError
+from ...core.errors import InputError, Notice
 from ...core.progress import Progress
 from ...fixed.table import Frames
 from ...io.signals import Signal
@@ -92,5 +92,6 @@ class Survey:
                 f"the fundamental is at {line.hertz:.1f} Hz, too far from this bank's {nominal:g} "
                 "Hz to measure its harmonics: choose another --bank, such as mains-50, mains-60 or "
                 "a spec with a [mains] table",
+                Notice,
                 stacklevel=2,
             )
