@@ -59,6 +59,7 @@ def test_float_sound_beyond_1_is_given_room(cli, target, full_scale):
     assert not found.overload
     fifb.equalize("octave", "in.wav", output="out.wav", **options)
     np.testing.assert_allclose(soundfile.read("out.wav")[0], hot, atol=1e-4)
+    assert fifb.mains("in.wav", **options).windows[0].rms == approx(2**0.5, rel=1e-3)
     assert fifb.tune("in.wav", **options).notes[0].level_dbfs == approx(db(2), abs=0.5)
 
 
@@ -85,6 +86,9 @@ def test_a_log_in_volts_needs_no_option(cli, target, peak):
     assert (window.harmonics_rms[0], window.thd) == approx((peak / 2**0.5, 0.05), rel=1e-3)
     assert window.amplitudes[0] == approx(peak, rel=1e-3)
     assert (found.unit, found.notices, window.overload) == ("V", [], False)
+    bare = fifb.mains(volts, RATE, target=target)
+    assert bare.windows[0].rms == approx(volts.std(), rel=1e-3)
+    assert ("the input's units" in str(bare)) == (peak > 1)
     assert fifb.tune("log.csv", target=target).note == "G1"
     assert fifb.levels("log.csv", target=target).rms == approx(volts.std(), rel=1e-3)
 

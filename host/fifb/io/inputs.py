@@ -14,8 +14,8 @@ from ..core.choices import Reading
 from ..core.errors import InputError
 from .arrays import array_signal, read_mat, read_npy
 from .audio import read_audio
-from .comtrade_records import read_comtrade
 from .channels import one_channel
+from .comtrade_records import read_comtrade
 from .formats import Format, identify, signed_format
 from .logs import read_log
 from .pcm import raw_encoding, read_raw

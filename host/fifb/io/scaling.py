@@ -101,5 +101,5 @@ def with_room(signal: Signal, reading: Reading) -> Signal:
     if peak > _SCALES[1]:
         raise InputError(f"{signal.name} peaks at {peak:.3g}, which is too large for a signal")
     if peak > 1 or (_SCALES[0] < peak < _QUIET and not signal.is_sound):
-        return replace(signal, room=2.0 ** math.ceil(math.log2(_HEADROOM * peak)))
-    return signal
+        signal = replace(signal, room=2.0 ** math.ceil(math.log2(_HEADROOM * peak)))
+    return replace(signal, has_units=signal.has_units or (peak > 1 and not signal.is_sound))

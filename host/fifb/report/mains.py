@@ -28,7 +28,7 @@ class Windows:
     def __init__(self, program: MainsProgram, signal: Signal, scratch: IO[bytes]) -> None:
         self.program, self.units, self._scratch = program, signal.own_units(), scratch
         self.room = signal.room
-        self.full_scale = self.units.size if self.units.known else 1.0
+        self.full_scale = self.units.size if self.units.known else self.room
         """What the device's full scale stands for in those units."""
         size = program.design.orders
         self._type = np.dtype([("start_s", float), ("seconds", float), ("frame", frame_type(size))])
