@@ -7,7 +7,7 @@ from ..report.budget import budget_lines
 from ..targets.budget import Budget
 from ..targets.cores.budget import CoreBudget
 from ..targets.target import Target
-from ..workflows.budget import on_core, on_device
+from ..workflows import budget as workflow
 from ..workflows.loading import load_program
 from . import options as shared
 from .calling import job
@@ -61,9 +61,9 @@ def budget(
     target = shared.target_at(target, options)
     name = target.name if isinstance(target, Target) else target
     if Core(core) is Core.CORTEX_M4:
-        cost, where = on_device(program, target, clock)
+        cost, where = workflow.on_device(program, target, clock)
     else:
-        cost = on_core(program, Core(core), name, clock)
+        cost = workflow.on_core(program, Core(core), name, clock)
         where = f"an emulated {cost.name}"
 
     def figure() -> "Figure":
