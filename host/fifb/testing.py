@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 from numpy.typing import ArrayLike
 
-from .core.arrays import as_samples
+from .core.arrays import Reals, as_samples
 from .core.bank import Bank
 from .core.choices import EMULATOR, HOP, Choice
+from .core.errors import InputError
 from .fixed.table import Frames
 from .io.signals import Signal
 from .jobs.budget import budget
@@ -55,7 +56,8 @@ class Rig:
         bank
             The bank to run.
         samples
-            One channel at the bank's sample rate, with a full scale of 1.
+            One channel at the bank's sample rate, with a full scale of 1. With the option
+            `channels` it is samples × channels.
         hop
             Samples from one frame of band outputs to the next.
         kernel
@@ -70,12 +72,12 @@ class Rig:
             One row a frame, with a full scale of 1. A bank gives a complex output for each band,
             and an equaliser a sample. Other programs give named fields, as in ``frames["leq"]``.
         """
-        target = self._target
-        target.start(_program(bank, hop, kernel, options))
-        blocks = suited_to(
-            target, Signal.of("the signal", as_samples(samples), bank.sample_rate)
-        ).blocks()
-        return np.concatenate([out for block in blocks for out in target.process(block[:, 0])])
+        target, program = self._target, _program(bank, hop, kernel, options)
+        signal = Signal.of("the signal", _samples(samples, program.channels), bank.sample_rate)
+        target.start(program)
+        blocks = suited_to(target, signal).blocks()
+        pieces = (block if program.channels > 1 else block[:, 0] for block in blocks)
+        return np.concatenate([frames for piece in pieces for frames in target.process(piece)])
 
     def verify(
         self,
@@ -99,7 +101,7 @@ class Rig:
             What ``fifb verify --json`` prints. Its "passed" is the verdict.
         """
         given = _options(hop, kernel, options, target=self._target)
-        return verify(bank, as_samples(samples), **given).to_dict()
+        return verify(bank, _samples(samples, options.get("channels")), **given).to_dict()
 
     def budget(
         self, bank: Bank, *, hop: int = HOP, kernel: str | None = None, **options: Any
@@ -117,6 +119,14 @@ class Rig:
             What ``fifb budget --json`` prints, such as "cycles_per_sample" and "fits".
         """
         return budget(bank, **_options(hop, kernel, options, target=self._target)).to_dict()
+
+
+def _samples(samples: ArrayLike, channels: int | None) -> Reals:
+    if channels in (None, 1):
+        return as_samples(samples)
+    if (shape := np.shape(samples))[1:] != (channels,):
+        raise InputError(f"samples must have a column for each of {channels} channels, not {shape}")
+    return as_samples(np.ravel(samples)).reshape(shape)
 
 
 def _options(hop: int, kernel: str | None, options: dict[str, Any], **more: Any) -> dict[str, Any]:

@@ -17,6 +17,8 @@ import fifb
 from fifb.cli import app
 from fifb.core import choices
 from fifb.jobs import options as shared
+from fifb.targets.target import ModelTarget
+from fifb.testing import Rig
 from tests.support.signals import noise, preset, tone
 
 pytestmark = pytest.mark.filterwarnings("ignore::fifb.Notice")
@@ -126,6 +128,18 @@ def test_a_result_shows_itself_and_its_keys_and_plots(cli, name):
     assert figure._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(AttributeError, match="no figure 'loudness'"):
         found.loudness  # noqa: B018
+
+
+def test_verify_and_the_fixture_keep_channels_apart_if_the_program_has_them():
+    bank, rig = preset("thesis-16", RATE), Rig(ModelTarget())
+    found = fifb.verify(bank, STEREO, channels=2, target="model")
+    assert found.passed
+    assert not [each for each in found.notices if "differ" in each]
+    assert rig.verify(bank, STEREO, channels=2) == found.to_dict()
+    both, second = rig.run(bank, STEREO, channels=2), rig.run(bank, STEREO[:, 1])
+    np.testing.assert_array_equal(both[:, 1], second)
+    with pytest.raises(fifb.InputError, match="a column for each of 2"):
+        rig.run(bank, SOUND, channels=2)
 
 
 def test_a_long_result_is_cut_short_only_where_it_is_shown():

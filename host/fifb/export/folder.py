@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fifb_emulator.signals import signals_held
 
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..fixed.table import TABLE_FORMAT
 from . import sources, stamps, writing
 
@@ -100,7 +100,9 @@ def _changes(folder: Path, files: Mapping[str, str]) -> dict[Path, str | None]:
             if text != present:
                 changes[path if text is None else path.resolve()] = text
         elif file in _MANIFESTS:
-            warnings.warn(f"{path} is yours or was edited, so it is kept as it is", stacklevel=2)
+            warnings.warn(
+                f"{path} is yours or was edited, so it is kept as it is", Notice, stacklevel=2
+            )
         elif file in files or file in sources.whole_library() or file in stamps.RELEASED_FILES:
             in_the_way.append(file)
     if in_the_way:

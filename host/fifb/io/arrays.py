@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..core.bank import check_sample_rate
 from ..core.choices import Reading
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from .audio import read_audio
 from .clocks import is_time_name
 from .signals import Signal
@@ -162,7 +162,9 @@ def _chosen_arrays(
     ]
     if others and not named:
         warnings.warn(
-            f"{file}: {', '.join(chosen)} is read, and not {', '.join(others)}", stacklevel=2
+            f"{file}: {', '.join(chosen)} is read, and not {', '.join(others)}",
+            Notice,
+            stacklevel=2,
         )
     chosen.sort(key=lambda name: not _TIME_NAME.fullmatch(_last_part(name)))
     return [(name, arrays[name]) for name in chosen]
@@ -197,7 +199,7 @@ def _signal(file: str, variables: dict[str, NDArray[Any]], reading: Reading) -> 
     likely = likeliest(rates, _named(arrays, reading) or list(arrays))
     kept, timing = _timing(table, rates, likely, reading)
     for notice in timing.notices:
-        warnings.warn(f"{file}: {notice}", stacklevel=2)
+        warnings.warn(f"{file}: {notice}", Notice, stacklevel=2)
     return replace(table, names=names).signal(file, kept, timing.sample_rate)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import soundfile
 
 from ..core.arrays import Reals
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from . import containers, mpeg
 from .files import spooled
 from .pcm import Encoding, read_pcm
@@ -55,7 +55,7 @@ def _reason(error: Exception) -> str:
 
 
 def _notice(source: Source, text: str) -> None:
-    warnings.warn(f"{source.name} {text}", stacklevel=3)
+    warnings.warn(f"{source.name} {text}", Notice, stacklevel=3)
 
 
 def read_audio(source: Source) -> Signal:

@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import Reals
 from ..core.bank import check_sample_rate
 from ..core.choices import Reading
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from .comtrade_files import Parts, find_parts
 from .signals import BLOCK_VALUES, Signal
 from .source import Source
@@ -32,7 +32,7 @@ def read_comtrade(source: Source, reading: Reading) -> Signal:
     except InputError as error:
         raise InputError(f"{source.name}, a COMTRADE record: {error}") from None
     for notice in (*record.notices, *timing.notices):
-        warnings.warn(f"{source.name}: {notice}", stacklevel=2)
+        warnings.warn(f"{source.name}: {notice}", Notice, stacklevel=2)
     return Signal(
         source.name,
         timing.sample_rate,

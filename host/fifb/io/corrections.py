@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.choices import Decimal
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..design.correction import MOST_DB, Correction
 from . import cells
 from .files import read_text
@@ -64,7 +64,7 @@ def read_correction(path: Path, kind: str | None = None) -> Correction:
     except InputError as error:
         cause = str(error).partition(": give --decimal")[0]  # that option is the signal's
         raise InputError(f"{path}: {cause}") from None
-    warnings.warn(f"{path} is taken as {notice}", stacklevel=2)
+    warnings.warn(f"{path} is taken as {notice}", Notice, stacklevel=2)
     return correction
 
 
@@ -130,7 +130,9 @@ def _check_last_title(path: Path, line: int, title: list[str]) -> None:
     ):
         raise InputError(f"its columns must be hertz and then dB, not {names[0]} and {names[1]}")
     if len(title) > 1 and not _is_comment(title[0]) and _split(title[1]):
-        warnings.warn(f"{path}: took line {line} for a title: {quoted(title)}", stacklevel=3)
+        warnings.warn(
+            f"{path}: took line {line} for a title: {quoted(title)}", Notice, stacklevel=3
+        )
 
 
 def _split(cell: str) -> tuple[str, float] | None:

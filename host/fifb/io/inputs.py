@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.bank import check_sample_rate
 from ..core.choices import Reading
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from .arrays import array_signal, read_mat, read_npy
 from .audio import read_audio
 from .channels import one_channel
@@ -95,6 +95,7 @@ def _read_raw(source: Source, reading: Reading) -> Signal:
     if signed_format(source):
         warnings.warn(
             f"{source.name} has a header, which --raw reads as samples: leave out --raw",
+            Notice,
             stacklevel=2,
         )
     return read_raw(source, encoding, given_rate(source.name, reading))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Reals
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from .signals import BLOCK_VALUES, Signal
 from .source import Source
 
@@ -93,6 +93,7 @@ def read_raw(source: Source, encoding: Encoding, sample_rate: float) -> Signal:
         warnings.warn(
             f"{source.name} stays far below 32768, which is the zero of u16; for the counts of "
             "a 12-bit ADC, give u12 in --raw, or else u10 or u14",
+            Notice,
             stacklevel=2,
         )
     return signal

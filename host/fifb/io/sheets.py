@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..core.choices import Decimal, Reading
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..core.progress import Progress
 from .cells import Row
 from .layout import MOST_NUMBERS, SAMPLE_ROWS, find_layout, too_wide
@@ -63,6 +63,7 @@ def _choose_sheet(source: Source, wanted: str | None) -> "CalamineSheet":
     if others := [each.name for each in filled if each is not sheet]:
         warnings.warn(
             f"{source.name}: sheet {sheet.name} is read; --sheet can name {' or '.join(others)}",
+            Notice,
             stacklevel=2,
         )
     return sheet

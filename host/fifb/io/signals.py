@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Reals
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 
 BLOCK_VALUES = 1 << 16
 
@@ -114,6 +114,7 @@ class Signal:
             if any(names[at].split()[0] == choice for at in named) and number not in named:
                 warnings.warn(
                     f"--channel counts from 0, so {choice} is the column {self.columns[number]!r}",
+                    Notice,
                     stacklevel=2,
                 )
             return number

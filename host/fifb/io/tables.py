@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Reals
 from ..core.choices import Reading
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from . import cells
 from .cells import Row
 from .clocks import is_time_name
@@ -94,7 +94,7 @@ class Table:
         if not timing.is_checked:
             self.notices += self._skipped_lines()
         for notice in self.notices:
-            warnings.warn(f"{name}: {notice}", stacklevel=2)
+            warnings.warn(f"{name}: {notice}", Notice, stacklevel=2)
         units = tuple(columns[at].unit for at in kept)
         return replace(found.signal(name, kept, timing.sample_rate), units=units)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Reals
 from ..core.choices import Reading
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from .clocks import is_time_name, named_unit
 from .signals import Signal
 from .source import Source
@@ -76,7 +76,7 @@ def read_universal(source: Source, reading: Reading) -> Signal:
     except InputError as error:
         raise InputError(f"{source.name}, a Universal File (UFF): {error}") from None
     for notice in (*notices, *channels[0].timing.notices):
-        warnings.warn(f"{source.name}: {notice}", stacklevel=2)
+        warnings.warn(f"{source.name}: {notice}", Notice, stacklevel=2)
     samples = np.column_stack([each.values for each in channels])
     return replace(
         Signal.of(source.name, samples, channels[0].timing.sample_rate),

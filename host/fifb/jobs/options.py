@@ -57,6 +57,7 @@ class ProgramOptions(TypedDict, total=False):
     correction_kind: CorrectionKind | None
     tuner: bool
     reference: float | None
+    channels: int | None
 
 
 class BudgetOptions(ProgramOptions, LinkOptions, total=False):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from ..core.choices import EMULATOR, Choice
-from ..io.inputs import open_signal
+from ..io.inputs import open_channels, open_signal
 from ..io.source import progress_bar
 from ..report.text import check_lines
 from ..report.verdict import Verdict
@@ -87,8 +87,9 @@ def verify(
     """
     reading = shared.reading_for(bank, signal, sample_rate, options)
     page = shared.output_path(report, [".html", ".htm"], signal, bank)
-    sound = open_signal(signal, reading)
-    program = load_program(bank, sound.sample_rate, shared.group_of(Choice, options))
+    choice = shared.group_of(Choice, options)
+    sound = (open_signal if choice.channels in (None, 1) else open_channels)(signal, reading)
+    program = load_program(bank, sound.sample_rate, choice)
     limits = workflow.Limits(tolerance, clock)
     with (
         open_fixed_target(shared.target_at(target, options)) as opened,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Complexes, Reals, decibels
-from ..core.errors import InputError
+from ..core.errors import InputError, Notice
 from ..core.progress import Progress, no_progress
 from ..io.signals import Signal
 from ..programs.borderline import Borderline
@@ -118,11 +118,12 @@ def _warn_of_gaps(verdict: Verdict, source: str) -> None:
     if not verdict.tested and not (verdict.borderline and verdict.borderline.differing):
         message = f"nothing was tested: {source} {verdict.program.no_test}"
         message += " in every band" * bool(verdict.program.full_test)
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, Notice, stacklevel=3)
     elif quiet := verdict.too_quiet:
         names = ", ".join(quiet if len(quiet) <= 4 else [*quiet[:2], "...", quiet[-1]])
         warnings.warn(
             f"{source} is too near the round-off in {len(quiet)} of the bands to test their levels "
             f"({names}); {verdict.program.full_test} would test them all",
+            Notice,
             stacklevel=3,
         )
