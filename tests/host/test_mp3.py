@@ -75,6 +75,14 @@ def test_a_cut_or_a_hole_has_one_notice(path, make):
     assert read(path, whole[:-9001] + whole[-6000:]).notices.count("damaged") == 1
 
 
+def test_a_header_shows_a_cut_between_two_frames(path):
+    """At 24 kHz all frames of a constant rate have one size. There are 169, of 24 ms each."""
+    whole = encoded(24000, mode="CONSTANT")
+    size = len(whole) - len(headless(24000, mode="CONSTANT"))
+    found = read(path, whole[: -2 * size])
+    assert "cut short: it holds 4.008 s of the 4.056 s" in found.notices
+
+
 def test_recordings_that_are_joined_are_read_or_noticed(path):
     assert_whole(read(path, TAG + headless() + OLD_TAG + TAG + headless()), 2 * SECONDS)
     assert "joined" in read(path, encoded() + encoded()).notices

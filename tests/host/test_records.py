@@ -116,8 +116,11 @@ def test_a_record_with_no_rate_is_timed_by_its_stamps():
         (settings(kind="BINARY"), b"\0", "no samples"),
         (settings(kind="PACKED"), samples(), "unknown type"),
         (settings()[:60], samples(), "settings cannot be read"),
+        (settings().replace(b",1D", b",99999999D"), samples(), "channels that line 2 counts"),
+        (settings().replace(b",1D", b",-9D"), samples(), "channels that line 2 counts"),
+        (b"a,b\n1,0A,1D\n1,Trip,0\n60\n1\n4800,1\n\n\nASCII\n", b"1,0,1\n", "no analogue channel"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_faulty_record_is_refused_by_name(cfg, dat, words):
     with pytest.raises(InputError, match=f"COMTRADE.*{words}"):
@@ -178,8 +181,9 @@ def dataset(name="Bearing", values=WAVE, *, kind=1, step=1 / 51200, times=None, 
     head = [
         *("    -1", first, name, *["NONE"] * 4),
         f"{kind:5}{0:10}{0:5}{0:10} {'NONE':10}{node:10}{3:4} {'NONE':10}{0:10}{0:4}",
-        f"{4 if is_double else 2:10}{layout.get('stated', len(values)):10}{int(times is None):10}"
-        f"{0:13.5E}{step:13.5E}{0:13.5E}",
+        f"{layout.get('code', 4 if is_double else 2):10}{layout.get('stated', len(values)):10}"
+        f"{int(times is None):10}"
+        f"{layout.get('start', 0):13.5E}{step:13.5E}{0:13.5E}",
         *(f"{code:10}{0:5}{0:5}{0:5} {'NONE':20} {unit:20}" for code, unit in axes),
     ]
     return "\n".join([*head, ""]).encode() + body + b"    -1\n"
@@ -221,17 +225,26 @@ def test_the_times_may_be_listed_or_in_milliseconds():
         (dataset() + dataset("Slow", step=0.001), "several sample rates.*Slow: 50 samples at 1000"),
         (dataset() + dataset("Short", WAVE[:20]), "Short: 20 samples"),
         (dataset(order="<", floats=1), "IEEE 754"),
+        (dataset() + dataset("Late", start=2), "Late: 50 samples at 51200 Hz from 2 s"),
+        (dataset(code=5), "a complex function"),
+        (dataset(values=[], order="<"), "no samples"),
         (dataset(step=0), "--sample-rate"),
         (dataset()[:-100], "cut short"),
         (dataset().replace(b"E+00", b"oops"), "damaged"),
         (dataset() + dataset("Casing").replace(b"-1\n", b"-1 \n"), "lines of -1"),
         (b"    -1\n   151\nA model\n    -1\n", "no dataset 58"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_what_is_no_even_time_record_is_refused_by_name(content, words):
     with pytest.raises(InputError, match=f"UFF.*{words}"):
         universal(content)
+
+
+def test_a_universal_file_has_a_limit_of_size(monkeypatch):
+    monkeypatch.setattr("fifb.io.universal.MAX_BYTES", 100)
+    with pytest.raises(InputError, match="larger than the limit"):
+        universal(dataset())
 
 
 def test_what_a_universal_file_leaves_unread_is_said():

@@ -52,7 +52,10 @@ def _tidied(settings: str) -> list[str]:
     ]
     year = re.search(r",.*,\s*(1999|2001|2013)[\s,]*$", lines[0])
     lines[0] = f",,{year[1] if year else 1991}"
-    for at in range(2, 2 + int(lines[1].split(",")[1].strip()[:-1])):
+    analog, status = (int(count.strip()[:-1]) for count in lines[1].split(",")[1:3])
+    if min(analog, status) < 0 or analog + status > len(lines):
+        raise ValueError(f"they do not list the channels that line 2 counts, {lines[1]}")
+    for at in range(2, 2 + analog):
         fields = lines[at].split(",")
         lines[at] = ",".join(fields[:6] + [field.strip() or "0" for field in fields[6:]])
     return lines
@@ -70,7 +73,7 @@ class _Record:
             self.settings.read(
                 "\n".join([self._lines[0].replace("2013", "1999"), *self._lines[1:]])
             )
-        except (ValueError, IndexError, TypeError, MemoryError, OverflowError) as error:
+        except (ValueError, IndexError, TypeError, OverflowError) as error:
             raise InputError(f"its settings cannot be read ({error})") from error
         channels, self._kind = self.settings.analog_channels, self.settings.ft.upper()
         if not channels:
