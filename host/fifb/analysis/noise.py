@@ -1,7 +1,7 @@
 """What each kernel's rounding adds to the bands (sections 2.4.3 and 2.4.4)."""
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ..core import loop
 from ..core.arrays import Reals, decibels
@@ -76,7 +76,7 @@ def roundoff_noise(bank: Bank, kernel: str, *, hop: int = HOP, input_rms: float 
     joint = np.block([[actual, actual - ideal.transition], [0 * actual, ideal.transition]])
     drive = np.vstack([inputs - ideal.inputs, ideal.inputs])
     rounding = forth @ step.noise @ forth.T + ROUNDING / Q15**2 * inputs @ inputs.T
-    noise = linalg.block_diag(rounding, 0 * rounding) + input_rms**2 * drive @ drive.T
+    noise = scipy.linalg.block_diag(rounding, 0 * rounding) + input_rms**2 * drive @ drive.T
 
     weights = quantized.weights / turn
     excess = weights - loop.weight_matrix(bank)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import linalg
 
 from ..core import loop, response
 from ..core.arrays import Complexes, Reals, decibels
@@ -184,5 +184,5 @@ def band_zeros(bank: Bank, band: int) -> Complexes:
     # The roots of Σ r_i/(z − z_i), as the finite eigenvalues of its system pencil.
     pencil = np.diag(np.append(z[taps], 0))
     pencil[-1, :-1], pencil[:-1, -1] = residues / abs(residues).max(), 1
-    placed = linalg.eigvals(pencil, np.diag([1] * taps.size + [0]))
+    placed = scipy.linalg.eigvals(pencil, np.diag([1] * taps.size + [0]))
     return np.concatenate([np.delete(z, taps), placed[abs(placed) < 1e9]])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ..core import loop
 from ..core.arrays import Reals
@@ -143,9 +143,9 @@ def _stage_transients(stage: Stage) -> Transients:
         errors = (times == 0) - states[:-1].real.sum(axis=1)
         values = np.column_stack([states[1:].view(float), errors])
         for timing in timings.T:
-            sums += abs(signal.fftconvolve(values, timing[:, None], "valid", 0)).sum(axis=0)
+            sums += abs(scipy.signal.fftconvolve(values, timing[:, None], "valid", 0)).sum(axis=0)
         turned = states[1:] @ weights.T * np.exp(-1j * np.outer(times + 1, omega))
-        readings = reading + signal.fftconvolve(turned, onsets, "valid", 0).cumsum(axis=0)
+        readings = reading + scipy.signal.fftconvolve(turned, onsets, "valid", 0).cumsum(axis=0)
         unsettled, reading = abs(readings - final) > 0.01 * abs(final), readings[-1]
         last = start + _CHUNK - unsettled[::-1].argmax(axis=0)
         settled = np.where(unsettled.any(axis=0), last, settled)

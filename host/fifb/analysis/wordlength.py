@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from ..core import loop, response
 from ..core.arrays import Complexes, Reals
@@ -68,7 +68,7 @@ def round_stage(stage: Stage, bits: int, hertz: Reals) -> Rounded:
     )
     transition = loop.transition(z, np.where(bank.is_real, 1, 2) * gains * z)
     moved = np.linalg.eigvals(transition[np.ix_(live, live)])
-    _, partners = optimize.linear_sum_assignment(abs(bank.poles[:, None] - moved) ** 2)
+    _, partners = scipy.optimize.linear_sum_assignment(abs(bank.poles[:, None] - moved) ** 2)
 
     at = np.exp(2j * np.pi * hertz / bank.sample_rate)
     distances = at[:, None] - loop.mirror(z, omega)

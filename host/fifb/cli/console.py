@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import Notice
+from ..core.progress import no_progress
 from ..io.files import check_output
 from ..report.text import plain
 
@@ -61,6 +62,9 @@ def span(values: Iterable[float] | None, style: str = "z.1f") -> str:
 @contextlib.contextmanager
 def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     """A bar that shows only on a terminal, and leaves nothing behind."""
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress

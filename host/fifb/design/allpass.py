@@ -1,8 +1,8 @@
 """Chapter V: the gains that make analysis followed by synthesis an allpass filter."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from ..core import loop
 from ..core.bank import Bank, check_centers
@@ -66,11 +66,11 @@ def allpass_bank(
     rotation = loop.multiplication(loop.phasors(omega))[np.ix_(live, live)]
     state = np.zeros(live.size)
     try:
-        covariance = linalg.solve_discrete_are(
+        covariance = scipy.linalg.solve_discrete_are(
             rotation.T, observed[:, None], np.diag(scale[live] ** 2), [[0.0]], balanced=False
         )
         state[live] = scale[live] * (covariance @ observed) / (observed @ covariance @ observed)
-    except (linalg.LinAlgError, ValueError):
+    except (scipy.linalg.LinAlgError, ValueError):
         state[:] = np.nan
     gains = (state[: omega.size] + 1j * state[omega.size :]) / np.where(paired, 2, 1)
 

@@ -5,8 +5,8 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, signal
 
 from ..core.arrays import Reals, decibels
 from ..core.errors import InputError, Notice
@@ -70,7 +70,7 @@ def _fit(correction: Correction, sample_rate: float) -> tuple[Reals, float, floa
     def improved(start: Reals) -> Reals:
         ends = np.log([[warped[0] / 2, 0.1], [3 * warped[-1], 10]])
         bounds = np.tile(ends, start.size // 2)
-        return optimize.least_squares(misses, start, bounds=bounds, max_nfev=60).x
+        return scipy.optimize.least_squares(misses, start, bounds=bounds, max_nfev=60).x
 
     # One section after another, each started flat where the error is worst, or else at either end.
     best: Reals = np.zeros(0)
@@ -82,7 +82,7 @@ def _fit(correction: Correction, sample_rate: float) -> tuple[Reals, float, floa
         best = min(map(improved, starts), key=lambda found: abs(misses(found)).max())
     sections = _sections(best)
     error = wanted - (
-        decibels(signal.sosfreqz(sections, hertz, fs=sample_rate)[1]) if best.size else 0
+        decibels(scipy.signal.sosfreqz(sections, hertz, fs=sample_rate)[1]) if best.size else 0
     )
     return sections, float(error.max() + error.min()) / 2, float(np.ptp(error)) / 2
 

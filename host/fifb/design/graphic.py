@@ -10,8 +10,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, interpolate
 
 from ..core import loop
 from ..core.arrays import Complexes, Integers, Reals, decibels
@@ -47,8 +47,10 @@ class GraphicDesign:
     direct: Reals
     """Sliders × 2: the same for d."""
 
-    def _spline(self, gains_db: ArrayLike) -> interpolate.PchipInterpolator:
-        return interpolate.PchipInterpolator(np.arange(self.sliders.size), self.checked(gains_db))
+    def _spline(self, gains_db: ArrayLike) -> "scipy.interpolate.PchipInterpolator":
+        return scipy.interpolate.PchipInterpolator(
+            np.arange(self.sliders.size), self.checked(gains_db)
+        )
 
     def checked(self, gains_db: ArrayLike) -> Reals:
         """A gain for each slider."""
@@ -106,7 +108,9 @@ def _resonators(sliders: Reals, rate: float) -> tuple[Reals, Reals]:
         math.ceil(1.3 * np.diff(sliders).max() / rate / _WIDEST_GAP),
     )
     inner = np.arange(between * (sliders.size - 1) + 1) / between
-    hertz = np.exp(interpolate.pchip_interpolate(np.arange(sliders.size), np.log(sliders), inner))
+    hertz = np.exp(
+        scipy.interpolate.pchip_interpolate(np.arange(sliders.size), np.log(sliders), inner)
+    )
     gaps = np.diff(hertz)
     below = _guards(gaps[0] ** 2 / gaps[1], hertz[0], _WIDEST_GAP * rate)
     above = _guards(gaps[-1] ** 2 / gaps[-2], rate / 2 - hertz[-1], _WIDEST_GAP * rate)
@@ -134,7 +138,7 @@ def _curve_parts(places: Reals, count: int, run_outs: Reals) -> Reals:
     A corner at an end slider would be rounded off, so the slope there is carried on a little.
     """
     units = np.eye(2 * count).reshape(count, 2, count, 2)
-    spline = interpolate.CubicHermiteSpline(np.arange(count), units[:, 0], units[:, 1])
+    spline = scipy.interpolate.CubicHermiteSpline(np.arange(count), units[:, 0], units[:, 1])
     within = places.clip(0, count - 1)
     beyond = places - within
     fading = beyond * np.maximum(1 - abs(beyond) / run_outs[(beyond > 0) * 1], 0) ** 2
@@ -162,13 +166,15 @@ def _design(sliders: Reals, rate: float, top_run_out: float) -> GraphicDesign:
     )
     ripples = np.arange(numbers.size) / (2 * count)
     kept = np.cos(np.pi / 2 * ((ripples - _KEPT) / (_REMOVED - _KEPT)).clip(0, 1)) ** 2
-    spectrum = kept[:, None, None] * fft.dct(parts, axis=0)
-    fine = fft.idct(spectrum, axis=0)
+    spectrum = kept[:, None, None] * scipy.fft.dct(parts, axis=0)
+    fine = scipy.fft.idct(spectrum, axis=0)
     cosines = np.cos(2 * np.pi * np.outer(np.arange(count) + 0.5, ripples))
     gains = (np.tensordot(cosines, spectrum, 1) - spectrum[0] / 2) / numbers.size
 
     # The minimum phase is the curve's Hilbert transform, and the logarithm of d is its mean.
-    angle = interpolate.PchipInterpolator(np.arange(-2, count + 2), 2 * np.pi * mirrored / rate)
+    angle = scipy.interpolate.PchipInterpolator(
+        np.arange(-2, count + 2), 2 * np.pi * mirrored / rate
+    )
     widths = np.diff(angle(np.arange(numbers.size + 1) / _FINE - 0.5)) / np.pi
     omega = loop.angles(bank)[:, None]
     kernel = widths * np.sin(omega) / (np.cos(omega) - np.cos(angle(numbers)))

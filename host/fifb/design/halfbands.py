@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from ..core.arrays import decibels
 from ..core.halfband import Halfband, halfband_response
@@ -20,8 +20,8 @@ def _elliptic(order: int, passband: float) -> Halfband:
     ±j√a. They follow from the Jacobi functions of its selectivity.
     """
     selectivity = np.tan(np.pi * passband) ** 2
-    places = 2 * np.arange(1, order + 1) / (2 * order + 1) * special.ellipk(selectivity**2)
-    sn, cn, dn, _ = special.ellipj(places, selectivity**2)
+    places = 2 * np.arange(1, order + 1) / (2 * order + 1) * scipy.special.ellipk(selectivity**2)
+    sn, cn, dn, _ = scipy.special.ellipj(places, selectivity**2)
     damping = cn * dn / (1 + selectivity * sn**2)
     return tuple((np.round((1 - damping) / (1 + damping) / _STEP) * _STEP).tolist())
 
@@ -41,6 +41,7 @@ def halfband(order: int, attenuation_db: float) -> tuple[Halfband, float] | None
     if spare_db(0.02) < 0:
         return None
     passband = (
-        optimize.brentq(spare_db, 0.02, 0.24 if order <= max(ORDERS) else 0.249, xtol=1e-4) - 2e-4
+        scipy.optimize.brentq(spare_db, 0.02, 0.24 if order <= max(ORDERS) else 0.249, xtol=1e-4)
+        - 2e-4
     )
     return _elliptic(order, passband), passband

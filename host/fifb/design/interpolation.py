@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from ..core import loop, response
 from ..core.arrays import Complexes, Reals
@@ -205,7 +205,7 @@ def _flat_angles(omega: Reals, forgetting: float, function: PoleFunction, images
         trial = min(reached + step, 1)
         slopes = _slopes(omega, forgetting**trial, function, images, place, gaps)
         with np.errstate(all="ignore"):
-            found = optimize.root(slopes, offsets, jac=True, tol=1e-13)
+            found = scipy.optimize.root(slopes, offsets, jac=True, tol=1e-13)
         near = abs(found.x - offsets).max() < 0.25 and (np.diff(place(found.x)) > 0).all()
         if near and abs(found.fun).max() < 1e-8:
             offsets, reached, step = found.x, trial, 2 * step

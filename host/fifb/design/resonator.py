@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from ..core import loop
 from ..core.arrays import Reals
@@ -199,7 +199,7 @@ def bank_from_denominator(poles: ArrayLike, sample_rate: float, *, dc: bool = Fa
     fractions = [
         ends[n]
         if n in ends
-        else optimize.brentq(lag_past, 0, np.pi, args=(n * np.pi,), xtol=1e-300) / np.pi
+        else scipy.optimize.brentq(lag_past, 0, np.pi, args=(n * np.pi,), xtol=1e-300) / np.pi
         for n in range(0 if dc else 1, roots.size + 1, 2)
     ]
     z = np.exp(1j * np.pi * np.array(fractions))

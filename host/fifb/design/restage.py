@@ -4,7 +4,7 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ..core import loop
 from ..core.arrays import Complexes, Integers, Reals
@@ -187,7 +187,7 @@ def _with_guards(mother: Bank, whole: Bank, limits: Reals) -> Bank:
     gains, weights = mother.gains.copy(), np.ones(hertz.size)
     for _ in range(_GUARD_ROUNDS):  # Lawson's reweighting, towards the smallest worst error
         rows = parts[:, guards] * weights[:, None]
-        factors = optimize.lsq_linear(rows, missing * weights, tuple(limits[:, guards])).x
+        factors = scipy.optimize.lsq_linear(rows, missing * weights, tuple(limits[:, guards])).x
         weights *= np.sqrt(abs(parts[:, guards] @ factors - missing)) + 1e-9
         weights /= weights.max()
     gains[guards] *= factors

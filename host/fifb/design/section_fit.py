@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from ..core.arrays import Integers, Reals
 from ..core.halfband import halfband_response
@@ -157,7 +157,7 @@ def fit_band(
 
     def slopes(values: Reals) -> Reals:
         logs, found = log_power(values)
-        shape = weights * special.expit(logs - np.log(SHAPE_FLOOR))
+        shape = weights * scipy.special.expit(logs - np.log(SHAPE_FLOOR))
         shape *= 1 + 2 * _EVENNESS * abs(weights * shape_of(logs))
         return np.vstack(
             [shape[:, None] * found, _SKIRT_WEIGHT * (logs > ceiling)[:, None] * found]
@@ -166,7 +166,9 @@ def fit_band(
     feedback = analogue_feedback(center, sample_rate / 2 ** len(route), tones.mask)
     start = np.append(feedback.T, [0, -0.4][: 1 + with_zeros])
     start[6] = -log_power(start)[0][middle]
-    values = optimize.leastsq(misses, start, Dfun=slopes, ftol=1e-3, maxfev=60, full_output=True)[0]
+    values = scipy.optimize.leastsq(
+        misses, start, Dfun=slopes, ftol=1e-3, maxfev=60, full_output=True
+    )[0]
 
     feedback = np.array([_stable(*pair) for pair in values[:6].reshape(2, 3).T])
     band = SectionBand(

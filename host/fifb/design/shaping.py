@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ..core import loop, response
 from ..core.arrays import Complexes, Reals
@@ -82,7 +82,7 @@ def minimax(limits: list[Limits], least: float = 0.0) -> tuple[Reals, float] | N
     cost = np.eye(matrix.shape[1])[-1]
     ranges = [(-1e3, 1e3)] * (cost.size - 1) + [(least, np.inf)]
     while True:
-        found = optimize.linprog(
+        found = scipy.optimize.linprog(
             cost, A_ub=matrix[active], b_ub=bound[active], bounds=ranges, options=_SOLVER_OPTIONS
         )
         if not found.success:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from ..core.arrays import Reals
 from ..core.bank import MAX_RESONATORS
@@ -154,7 +154,7 @@ def guard_centers(centers: Reals, sample_rate: float) -> tuple[Reals, Reals]:
             gaps = gap * growth**powers
             return float(gaps.sum() - gaps[-1] / 2 - room)
 
-        growth = optimize.brentq(overshoot, 1e-3, 2 * _GUARD_GROWTH)
+        growth = scipy.optimize.brentq(overshoot, 1e-3, 2 * _GUARD_GROWTH)
         return np.asarray(edge + np.sign(end - edge) * np.cumsum(gap * growth**powers)[:-1])
 
     gaps = np.diff(centers)

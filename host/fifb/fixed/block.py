@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ..core import loop
 from ..core.arrays import Complexes, Integers, Reals
@@ -89,12 +89,12 @@ def _rotations(bank: Bank, length: int) -> Complexes:
 def _step(numbers: _Integers, rotations: Complexes, length: int) -> Step:
     """The kernel's arithmetic without its rounding, and the noise that the rounding adds."""
     scales = np.tile(numbers.state_scales, 2)
-    by_wave = linalg.block_diag(numbers.predict.real.T, numbers.predict.imag.T)
+    by_wave = scipy.linalg.block_diag(numbers.predict.real.T, numbers.predict.imag.T)
     coarse_to_sums = FOLD.T @ by_wave / _SUM_STEP
-    solve = np.tril(linalg.toeplitz(numbers.solver)) * (np.arange(BLOCK) < length)[:, None]
+    solve = np.tril(scipy.linalg.toeplitz(numbers.solver)) * (np.arange(BLOCK) < length)[:, None]
     sums_to_folded = FOLD @ solve / _SOLVER_STEP
     turn = loop.multiplication(rotations / 2.0**31)
-    correlate = linalg.block_diag(numbers.update.real, numbers.update.imag)
+    correlate = scipy.linalg.block_diag(numbers.update.real, numbers.update.imag)
     from_folded = turn @ loop.multiplication(numbers.gains / 2.0**32) @ correlate / scales[:, None]
     from_sums = from_folded @ sums_to_folded
     from_coarse = from_sums @ coarse_to_sums

@@ -7,11 +7,11 @@ import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
 
 from ..core import loop
 from ..core.arrays import Complexes, Reals
 from ..core.bank import Bank, Stage
+from ..core.filtering import convolve_columns
 from ..core.float_kernel import LoopRunner
 from ..core.float_stages import decimators
 from ..core.halfband import Halfband
@@ -78,12 +78,12 @@ def stage_bounds(stage: Stage) -> Bounds:
     unit = np.eye(STAGE_BLOCK)
     folds = [unit[0] + sign * unit[apart] for apart in (1, 3, 5, 7) for sign in (1, -1)]
     filters = np.vstack([open_loop[:, 0] * np.tri(STAGE_BLOCK), folds])
-    by_error = signal.fftconvolve(errors[:, None], filters.T, axes=0)
+    by_error = convolve_columns(errors[:, None], filters.T)
     outputs = np.vstack([np.eye(count), loop.weight_matrix(bank)])
 
     def norms(responses: Complexes) -> Reals:
         return np.sum(
-            [abs(signal.fftconvolve(responses, x[:, None], axes=0)).sum(axis=0) for x in inputs],
+            [abs(convolve_columns(responses, x[:, None])).sum(axis=0) for x in inputs],
             axis=0,
         )
 

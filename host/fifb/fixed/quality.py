@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ..core import loop, response
 from ..core.arrays import Complexes, Reals, decibels
@@ -41,7 +41,7 @@ def judge(bank: Bank, step: Step, weights: Complexes) -> Quality:
     outputs = np.hstack([weights, 1j * weights])[:, live]
     length = inputs.shape[1]
 
-    triangle, basis = linalg.rsf2csf(*linalg.schur(transition))
+    triangle, basis = scipy.linalg.rsf2csf(*scipy.linalg.schur(transition))
     if (radius := abs(triangle.diagonal()).max()) >= 1:
         values, modes = np.linalg.eig(transition)
         state = np.flatnonzero(live)[abs(modes[:, abs(values).argmax()]).argmax()]
@@ -54,7 +54,9 @@ def judge(bank: Bank, step: Step, weights: Complexes) -> Quality:
         outputs @ basis, drives.T, np.exp(1j * length * omega), strict=True
     ):
         np.fill_diagonal(triangle, poles - turn)
-        gains.append(-turn * row @ linalg.solve_triangular(triangle, drive, check_finite=False))
+        gains.append(
+            -turn * row @ scipy.linalg.solve_triangular(triangle, drive, check_finite=False)
+        )
     doubled = loop.weight_matrix(bank) * np.where(bank.is_real, 1, 2)
     ideal = (response.loop_responses(bank, omega)[0] * doubled).sum(axis=1)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from ..core.arrays import Integers, Reals
 from ..core.sections import SectionBand, is_low, route_response
@@ -62,8 +62,8 @@ class BandCoder:
         self._central = (abs(a1) < 0.5) & (a2 < -0.5)
         self._broad_first = np.argsort(-a2)
 
-        route, length = band.route[-_LAST_SPLITS:], fft.next_fast_len(self.memory + 128, True)
-        omega = 2 * np.pi * fft.rfftfreq(length << len(route))
+        route, length = band.route[-_LAST_SPLITS:], scipy.fft.next_fast_len(self.memory + 128, True)
+        omega = 2 * np.pi * scipy.fft.rfftfreq(length << len(route))
         self._arriving = route_response(route, omega, with_zeros=is_low(band.route))
         delay = np.exp(-1j * omega * 2 ** len(route))
         self._poles = 1 / (1 - delay * (a1[:, None] + a2[:, None] * delay))
@@ -76,7 +76,9 @@ class BandCoder:
     def _l1_norm(self, *sections: int) -> float:
         """Of the output of these sections. The band's own zeros come after the first."""
         response = self._arriving * self._poles[list(sections)].prod(axis=0)
-        return _MARGIN * float(abs(fft.irfft(response * self._zero ** (len(sections) > 1))).sum())
+        return _MARGIN * float(
+            abs(scipy.fft.irfft(response * self._zero ** (len(sections) > 1))).sum()
+        )
 
     def _gains_of(self, *sections: int) -> tuple[float, float]:
         """For white noise's power, and at 0 Hz. The zeros count if all three sections do."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ..core import loop, response
 from ..core.arrays import Complexes, Integers, Reals, decibels
@@ -206,12 +206,12 @@ def _step(
     count = real.gains.size
 
     def by_part(waves: Reals) -> Reals:
-        return linalg.block_diag(waves[:, :_HALF], waves[:, _HALF:])
+        return scipy.linalg.block_diag(waves[:, :_HALF], waves[:, _HALF:])
 
     turn = loop.multiplication(real.rotations)
     from_sums = turn @ loop.multiplication(real.gains) / scales[:, None]
     from_errors = from_sums @ by_part(real.update) @ FOLD * variant.boost
-    from_folded = from_errors @ np.tril(linalg.toeplitz(real.solver)) @ FOLD.T
+    from_folded = from_errors @ np.tril(scipy.linalg.toeplitz(real.solver)) @ FOLD.T
     from_input = from_folded @ FOLD
     terms, general = np.arange(STAGE_BLOCK), variant is Variant.GENERAL
     own = (8 + 2 * general * np.tile(np.maximum(2 * abs(real.gains), 1), 2) ** 2) / scales**2
@@ -235,7 +235,7 @@ def _response_error_db(stage: Stage, step: Step, weights: Complexes) -> float:
     """Looks at the resonators and between them, and at all that a block cannot tell from those."""
     bank, own = stage.bank, loop.angles(stage.bank)
     live = np.tile(~bank.is_real, 2) | step.inputs.any(axis=1)
-    triangle, basis = linalg.rsf2csf(*linalg.schur(step.transition[np.ix_(live, live)]))
+    triangle, basis = scipy.linalg.rsf2csf(*scipy.linalg.schur(step.transition[np.ix_(live, live)]))
     drives, poles = basis.conj().T @ step.inputs[live], triangle.diagonal().copy()
     probes = np.concatenate([own, (own[1:] + own[:-1]) / 2])
     omega = probes[:, None] + 2 * np.pi * np.arange(STAGE_BLOCK) / STAGE_BLOCK
@@ -244,7 +244,7 @@ def _response_error_db(stage: Stage, step: Step, weights: Complexes) -> float:
         turn = np.exp(1j * STAGE_BLOCK * alike[0])
         np.fill_diagonal(triangle, poles - turn)
         inputs = drives @ np.exp(1j * np.outer(np.arange(-STAGE_BLOCK, 0), alike))
-        states.append(-turn * linalg.solve_triangular(triangle, inputs, check_finite=False))
+        states.append(-turn * scipy.linalg.solve_triangular(triangle, inputs, check_finite=False))
     found, outputs = basis @ np.hstack(states), np.hstack([weights, 1j * weights])[:, live]
     angles = np.concatenate([omega.ravel(), -omega.ravel()])
     doubled = loop.weight_matrix(bank) * np.where(bank.is_real, 1, 2)

@@ -6,7 +6,7 @@ whose gains are the K of eq. 2.11 and which has no resonator at 0 or fs/2.
 """
 
 import numpy as np
-from scipy import linalg, optimize
+import scipy
 
 from ..core.arrays import Complexes, Reals
 from ..core.bank import Bank
@@ -50,7 +50,7 @@ def noise_gains(bank: Bank, *, as_printed: bool) -> Reals:
     (matrix, inputs), count = _state_space(bank), bank.centers.size
     gains = []
     for j, output in enumerate(np.eye(inputs.size)[:count]):
-        gramian = linalg.solve_discrete_lyapunov(matrix.conj().T, np.diag(output))
+        gramian = scipy.linalg.solve_discrete_lyapunov(matrix.conj().T, np.diag(output))
         energies = gramian.diagonal().real[:count].copy()
         if as_printed:
             energies[j] = (inputs.conj() @ gramian @ inputs).real / abs(inputs[j]) ** 2
@@ -83,7 +83,7 @@ def best_window(filters: Complexes, start: Reals) -> tuple[Reals, float]:
         weights = np.concatenate([ends[:1], np.ones(filters.shape[1] - 2), ends[1:]])
         return float(20 * np.log10(abs(filters @ weights).max()))
 
-    found = optimize.minimize(highest, start, method="Nelder-Mead", options={"xatol": 1e-6})
+    found = scipy.optimize.minimize(highest, start, method="Nelder-Mead", options={"xatol": 1e-6})
     return found.x, -float(found.fun)
 
 

@@ -7,8 +7,8 @@ image's output is the conjugate of its resonator's, so frames hold only the reso
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg, signal
 
 from ..core import loop, response
 from ..core.arrays import Complexes, Reals, as_samples, check_frames
@@ -117,7 +117,7 @@ def synthesis_filters(bank: Bank, decimation: int | None = None) -> Complexes:
         One impulse response of 2·R taps for each channel: the resonators, then their images.
     """
     taps, post_filter = stages(bank, _decimation(bank, decimation))
-    return signal.convolve(taps, post_filter[:, None])
+    return scipy.signal.convolve(taps, post_filter[:, None])
 
 
 def noise_gain(bank: Bank, decimation: int | None = None) -> float:
@@ -140,7 +140,7 @@ def noise_gain(bank: Bank, decimation: int | None = None) -> float:
         The output's RMS when every channel carries independent white noise of RMS 1.
     """
     filters = synthesis_filters(bank, decimation)
-    return float(linalg.norm(filters.ravel()) / np.sqrt(_decimation(bank, decimation)))
+    return float(scipy.linalg.norm(filters.ravel()) / np.sqrt(_decimation(bank, decimation)))
 
 
 class MultirateAnalyzer:

@@ -4,15 +4,12 @@ import contextlib
 import errno
 import sys
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import serial
 
-from fifb_emulator.board import Board
 from fifb_emulator.errors import EmulatorError, ToolchainError
-from fifb_emulator.image import Image
-from fifb_emulator.microphone import Microphone
-from fifb_emulator.port import EmulatedPort
 
 from ..core.arrays import Reals
 from ..core.choices import AUTO, EMULATOR, FLOAT, MIN_BAUD, MODEL
@@ -22,6 +19,10 @@ from .link.device import Device
 from .link.discovery import find_board
 from .link.protocol import BAUD, MAX_REQUEST
 from .link.session import TIMEOUT, line_seconds
+
+if TYPE_CHECKING:  # the emulator is slow to import, and most commands never start it
+    from fifb_emulator.board import Board
+    from fifb_emulator.microphone import Microphone
 
 _WRITE_TIMEOUT = 2.0
 
@@ -40,12 +41,15 @@ def split_baud(target: str) -> tuple[str, int]:
 
 @contextlib.contextmanager
 def emulated_board(
-    analog: Iterator[Reals] | None = None, microphone: Microphone | None = None, baud: int = BAUD
-) -> Iterator[Board]:
+    analog: Iterator[Reals] | None = None, microphone: "Microphone | None" = None, baud: int = BAUD
+) -> Iterator["Board"]:
     """A board that runs this fifb's firmware. Whatever goes wrong on it becomes a DeviceError.
 
     `analog` yields the samples on its ADC pin, one for each conversion.
     """
+    from fifb_emulator.board import Board
+    from fifb_emulator.image import Image
+
     try:
         image = Image.read(firmware.build(baud=baud).elf)
         yield Board(image, baud, analog=_codes(analog) if analog else None, microphone=microphone)
@@ -55,7 +59,7 @@ def emulated_board(
 
 @contextlib.contextmanager
 def connect(
-    target: str, analog: Iterator[Reals] | None = None, microphone: Microphone | None = None
+    target: str, analog: Iterator[Reals] | None = None, microphone: "Microphone | None" = None
 ) -> Iterator[Device]:
     """The device at "emulator", "auto", a serial port or pyserial URL, with "@BAUD" or without."""
     target, baud = split_baud(target)
@@ -64,6 +68,8 @@ def connect(
             f"this needs a device: --target must be emulator, auto or a serial port, not {target}"
         )
     if target == EMULATOR:
+        from fifb_emulator.port import EmulatedPort
+
         with emulated_board(analog, microphone, baud) as board:
             yield Device(EmulatedPort(board, TIMEOUT), "the emulator", baud)
     else:

@@ -1,7 +1,7 @@
 """A signal to try a bank on."""
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ..io.signals import Signal
 
@@ -12,7 +12,7 @@ _NOTES = (110.0, 220.0, 277.18, 329.63, 440.0, 554.37, 659.26, 880.0)
 def demo_signal() -> Signal:
     """Six seconds: a sweep up the piano's range, a plucked arpeggio, and a burst of noise."""
     t = np.arange(6 * SAMPLE_RATE) / SAMPLE_RATE
-    sweep = signal.chirp(t, 25, 3, 4500, "logarithmic") * np.clip(20 * (3 - t), 0, 1)
+    sweep = scipy.signal.chirp(t, 25, 3, 4500, "logarithmic") * np.clip(20 * (3 - t), 0, 1)
     samples = 0.3 * sweep * np.clip(20 * t, 0, 1)
     for number, pitch in enumerate(_NOTES):
         age = np.maximum(t - 3.1 - 0.2 * number, 0)

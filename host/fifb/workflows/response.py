@@ -1,7 +1,7 @@
 """Measures the frequency response of a program whose output is sound."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from ..core.arrays import Complexes, Reals
 from ..programs.program import Program
@@ -17,13 +17,13 @@ def impulse_spectrum(target: Target, program: Program) -> tuple[Reals, Complexes
     """Hz from above 0, and the first channel's response there."""
     rate, centers = program.bank.sample_rate, program.bank.band_centers
     gap = np.diff(centers, prepend=-centers[-1]).min()
-    count = fft.next_fast_len(
+    count = scipy.fft.next_fast_len(
         int(np.clip(_RINGING * rate / max(gap, 1e-9), 4096, _LONGEST)), real=True
     )
     target.start(program)
     impulses = _IMPULSE * np.eye(count, 1).repeat(program.channels, axis=1)
     output = np.concatenate(list(target.process(impulses))).reshape(count, -1)[:, 0]
-    return fft.rfftfreq(count, 1 / rate)[1:], fft.rfft(output / _IMPULSE)[1:]
+    return scipy.fft.rfftfreq(count, 1 / rate)[1:], scipy.fft.rfft(output / _IMPULSE)[1:]
 
 
 def measure_response(target: Target, program: Program, label: str = "") -> Response | None:

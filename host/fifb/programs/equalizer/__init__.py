@@ -7,8 +7,8 @@ from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import interpolate
 
 from ...core.arrays import Reals, decibels
 from ...core.bank import Bank
@@ -110,7 +110,7 @@ class EqualizerProgram(Program):
         places = np.interp(
             np.log(hertz + 1e-9), np.log(self.bank.centers + 1e-9), np.arange(gains.size)
         )
-        return np.asarray(interpolate.pchip_interpolate(np.arange(gains.size), gains, places))
+        return np.asarray(scipy.interpolate.pchip_interpolate(np.arange(gains.size), gains, places))
 
     def check_settings(self, gains_db: ArrayLike) -> None:
         """Refuses gains that it cannot take, and warns of any that it cannot follow."""

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dtbsv
+import scipy
 
 from ...core.arrays import Reals
 from ...fixed.table import Frames
@@ -107,7 +107,7 @@ class Monitor:
         states, response = self._states[:count], powers[:-1].real @ gains
         band = np.repeat(response[:, None], samples.size, axis=1)
         unexplained = samples - (powers[:-1] @ states).real
-        errors = dtbsv(samples.size - 1, band, unexplained, lower=1, diag=1)
+        errors = scipy.linalg.blas.dtbsv(samples.size - 1, band, unexplained, lower=1, diag=1)
         self._states[:count] = powers[-1] * states + gains * (errors @ powers[:0:-1])
         self._states[count:] = 0
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ...core.arrays import Reals
 from ...core.choices import Weighting
@@ -93,7 +93,7 @@ def _unable_to_wrap(sections: Reals) -> tuple[Reals, float]:
     sections, lost = sections.copy(), 1.0
     response = np.eye(1, _LONGEST_IMPULSE if len(sections) else 1)[0]
     for section in sections:
-        response = signal.sosfilt(section[None], response)
+        response = scipy.signal.sosfilt(section[None], response)
         scale = min(0.98 / abs(response).sum(), 7.9 / abs(section[:3]).max())
         section[:3] *= scale
         response, lost = response * scale, lost / scale

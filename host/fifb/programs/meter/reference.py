@@ -1,7 +1,7 @@
 """Levels in double precision: the reference for the firmware's meter."""
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ...core.arrays import Reals
 from ...core.bank import Stage
@@ -99,7 +99,9 @@ class _TimeWeightings:
             return powers
         values = np.array(
             [
-                signal.lfilter([rate], [1, rate - 1], powers, axis=0, zi=(1 - rate) * now[None])[0]
+                scipy.signal.lfilter(
+                    [rate], [1, rate - 1], powers, axis=0, zi=(1 - rate) * now[None]
+                )[0]
                 for rate, now in zip(self._rates, self.now, strict=True)
             ]
         )
@@ -159,7 +161,9 @@ class _Broadband:
 
     def add(self, samples: Reals, offset: float) -> None:
         if self._elapsed == 0:
-            self._memory[Weighting.Z] = signal.sosfilt_zi(self._sections[Weighting.Z]) * offset
+            self._memory[Weighting.Z] = (
+                scipy.signal.sosfilt_zi(self._sections[Weighting.Z]) * offset
+            )
         while samples.size:
             samples = samples[self._run(samples, offset != 0) :]
 
@@ -174,7 +178,7 @@ class _Broadband:
         self._samples += samples.size
         self._overload |= bool(abs(samples).max() * (1 + OVERLOAD_MARGIN / 2**16) >= 1)
         for weighting, sections in self._sections.items():  # Z, C and then A
-            samples, self._memory[weighting] = signal.sosfilt(
+            samples, self._memory[weighting] = scipy.signal.sosfilt(
                 sections, samples, zi=self._memory[weighting]
             )
             self._memory[weighting][abs(self._memory[weighting]) < 1e-100] = 0  # denormals are slow

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ...core.arrays import Reals
 from ...core.float_kernel import Grouper
 from ...core.halfband import Halfband
 from ...core.sections import LOW_NODE_ZEROS, Route, Split, Tree, is_low
-
-_ZEROS = signal.tf2sos(LOW_NODE_ZEROS, [1, 0, 0, 0, 0])
 
 
 class _Filter:
@@ -20,7 +18,7 @@ class _Filter:
     def process(self, samples: Reals) -> Reals:
         if not samples.size:
             return samples
-        output, self._memory = signal.sosfilt(self._sections, samples, zi=self._memory)
+        output, self._memory = scipy.signal.sosfilt(self._sections, samples, zi=self._memory)
         self._memory[abs(self._memory) < 1e-100] = 0  # denormals are slow
         return np.asarray(output)
 
@@ -44,7 +42,11 @@ class TreeRunner:
 
     def __init__(self, tree: Tree) -> None:
         self._splitters = {route: _Splitter(halfband) for route, halfband in tree.splits().items()}
-        self._zeros = {band.route: _Filter(_ZEROS) for band in tree.bands if is_low(band.route)}
+        self._zeros = {
+            band.route: _Filter(scipy.signal.tf2sos(LOW_NODE_ZEROS, [1, 0, 0, 0, 0]))
+            for band in tree.bands
+            if is_low(band.route)
+        }
         self._bands = [(band.route, _Filter(band.sos)) for band in tree.bands]
 
     def process(self, samples: Reals) -> Iterator[Reals]:

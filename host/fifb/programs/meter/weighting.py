@@ -5,10 +5,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, signal
+import scipy
 
 from ...core.arrays import Integers, Reals, decibels
 from ...core.choices import Weighting
+from ...core.filtering import sections_response, through_sections
 from ...core.weightings import POLES_HZ, weighting_db
 from ...fixed.stage import LARGEST, pack_pairs
 
@@ -82,9 +83,9 @@ def _values(parameters: Reals) -> Reals:
 
 def _room(sections: dict[Weighting, Reals]) -> float:
     """What the low-pass section's gain must be multiplied by, so that no input can wrap."""
-    to_c = signal.sosfilt(sections[Weighting.C], np.eye(1, _LONGEST_IMPULSE)[0])
-    to_c = signal.sosfilt(sections[Weighting.Z], to_c)
-    to_a = signal.sosfilt(sections[Weighting.A], to_c)
+    to_c = through_sections(sections[Weighting.C], np.eye(1, _LONGEST_IMPULSE)[0])
+    to_c = through_sections(sections[Weighting.Z], to_c)
+    to_a = through_sections(sections[Weighting.A], to_c)
     return float(min(1, _LARGEST_A / abs(to_a).sum(), 2 * _LARGEST_A / abs(to_c).sum()))
 
 
@@ -100,7 +101,7 @@ def weighting_filter(sample_rate: float, z_corner_hz: float) -> WeightingFilter:
         gain_db = np.zeros(hertz.size)
         found: dict[Weighting, Reals] = {}
         for weighting, sections in _sections(z_word / 2**32, c_rate, values).items():
-            gain_db = gain_db + decibels(signal.sosfreqz(sections, hertz, fs=sample_rate)[1])
+            gain_db = gain_db + decibels(sections_response(sections, hertz, sample_rate))
             found[weighting] = gain_db - weighting_db(hertz, weighting)
         return found
 
@@ -115,7 +116,7 @@ def weighting_filter(sample_rate: float, z_corner_hz: float) -> WeightingFilter:
     bounds = np.array([[0, -0.9, -0.999, -0.98, 0, 0], [LARGEST, 0.99, 0.999, 0.98, LARGEST, 1.9]])
     start = np.clip(guess, bounds[0] + 1e-6, bounds[1] - 1e-6)
     scale = [start[0], 1, 1, 1, *start[4:]]
-    found = optimize.least_squares(misses, start, bounds=bounds, x_scale=scale, ftol=1e-4).x
+    found = scipy.optimize.least_squares(misses, start, bounds=bounds, x_scale=scale, ftol=1e-4).x
 
     c_word, short = round(found[0] * 2**32), round(found[0] * 2**16) * 2**16
     c_word = short if abs(short - c_word) <= _SHORT_RATE_ERROR * c_word else c_word

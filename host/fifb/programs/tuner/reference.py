@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ...core.arrays import Reals
 from ...core.float_kernel import Grouper
@@ -85,7 +85,7 @@ class Tuner:
         """A high-pass filter, which starts as if the first sample had always been there."""
         state = -samples[:1] if self._filter_state is None else self._filter_state
         pole = 1 - 2.0**-self._design.offset_shift
-        filtered, self._filter_state = signal.lfilter([1, -1], [1, -pole], samples, zi=state)
+        filtered, self._filter_state = scipy.signal.lfilter([1, -1], [1, -pole], samples, zi=state)
         return np.asarray(filtered)
 
     def _read(self, measure: _Measure, least: float) -> _Reading:

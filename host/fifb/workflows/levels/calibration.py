@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ...core.errors import InputError
 from ...design.correction import Correction
@@ -35,7 +35,7 @@ def calibrated(tone: Recording, level_db: float, correction: Correction | None) 
     if tone.length > _LONGEST_S * rate:
         raise InputError(f"the calibration tone {name} is over {_LONGEST_S} s long: trim it")
     samples, clipped = map(np.concatenate, zip(*tone.pieces(), strict=True))
-    hertz, _, density = signal.spectrogram(samples, rate, "hann", 2 * half, half)
+    hertz, _, density = scipy.signal.spectrogram(samples, rate, "hann", 2 * half, half)
     powers = 2 * hertz[1] * density.T  # frames × bins; a full-scale sine adds up to 1
     center = hertz[np.sort(powers, axis=0)[: 1 + 3 * len(powers) // 4].sum(axis=0).argmax()]
     near = abs(hertz - center) <= max(_WIDTH * center, _LOBE_BINS * hertz[1])

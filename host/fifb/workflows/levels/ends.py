@@ -4,9 +4,9 @@ A step spreads over every band. Linear prediction carries on whatever was steady
 """
 
 import numpy as np
-from scipy import signal
 
 from ...core.arrays import Reals
+from ...core.filtering import all_pole
 
 _ORDER = 512
 _SAMPLES_A_COEFFICIENT = 4
@@ -38,9 +38,8 @@ def continuation(known: Reals, count: int) -> Reals:
     while order and peak > 1e-100:
         dither = np.random.default_rng(0).normal(0, _DITHER, known.size)
         polynomial = _burg(known / peak + dither, order)
-        past = signal.lfiltic([1], polynomial, known[: -order - 1 : -1])
         # The tiny input keeps a dying prediction from becoming denormal, which is slow.
-        found = signal.lfilter([1], polynomial, np.full(count, 1e-100 * peak), zi=past)[0]
+        found = all_pole(polynomial, np.full(count, 1e-100 * peak), known)
         if abs(found).max() <= _MOST_GROWTH * peak:
             found *= np.sin(np.pi * np.minimum(1 - np.arange(count) / count, 0.5)) ** 4
             return np.asarray(found * (found @ found > _SILENT_SHARE * (known @ known)))
