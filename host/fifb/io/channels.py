@@ -10,7 +10,7 @@ from ..core.errors import InputError, Notice
 from .signals import Signal
 
 Keep = Literal["mean", "first", "loudest"]
-"""What a job takes of unlike channels."""
+"""What a job takes of unlike channels. The loudest gives way to a mean that is as loud."""
 
 _ALIKE = 1e-4  # of the mean's power: the most that a channel's difference from it may have
 _SILENT_DB = 30.0
@@ -45,11 +45,16 @@ class Mixture:
     def levels_db(self) -> Reals:
         return np.asarray(10 * np.log10(self._powers()[0]))
 
+    @property
+    def loss_db(self) -> float:
+        """Of the mean, against the loudest channel."""
+        return float(self.levels_db.max() - 10 * np.log10(self._powers()[2][0]))
+
     def warn_of_the_mean(self) -> None:
         if self.alike:
             return
-        levels, mean = self.levels_db, 10 * np.log10(self._powers()[2][0])
-        loudest, loss = int(levels.argmax()), levels.max() - mean
+        levels, loss = self.levels_db, self.loss_db
+        loudest = int(levels.argmax())
         silent = " and ".join(map(str, np.flatnonzero(levels < levels.max() - _SILENT_DB)))
         cause = f"channel {silent} (counting from 0) is silent" if silent else "its channels differ"
         if loss > _MIX_LOSS_DB:
@@ -81,7 +86,8 @@ def one_channel(signal: Signal, keep: Keep) -> Signal:
     mixture = Mixture(signal)
     for block in signal.blocks():
         mixture.add(block)
-    if mixture.alike or keep == "mean":
+    harmless = keep == "loudest" and signal.has_one_unit and mixture.loss_db <= _MIX_LOSS_DB
+    if mixture.alike or keep == "mean" or harmless:
         mixture.warn_of_the_mean()
         return signal.mono(None)
     levels = mixture.levels_db
