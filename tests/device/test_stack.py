@@ -14,6 +14,8 @@ from fifb.workflows.loading import load_program
 from fifb_emulator.core import RAM_ORIGIN
 from fifb_emulator.small.kinds import KINDS, M0_PLUS, M3
 from fifb_emulator.small.machine import Machine
+from tests.support import exports
+from tests.support.channels import on_channels
 from tests.support.programs import defines, need
 from tests.support.signals import ROOT
 
@@ -49,17 +51,26 @@ OWN_CALLS = {
 SAMPLES, FRAMES, INSTANCE = (RAM_ORIGIN + at for at in (0, 0x400, 0x8000))
 
 
+def own_calls(name, program):
+    calls = OWN_CALLS.get(program.c.prefix, "")
+    if program.channels > 1:
+        calls = calls.replace("fifb_equalizer_set_gains(&it->state", f"{name}_set_gains(it")
+        calls = calls.replace("it->table", "it->table[0]").replace("&it->state", "it->state")
+    return calls
+
+
 @pytest.fixture(scope="module")
 def exported(tmp_path_factory):
     """A folder with every program and kernel, and those programs."""
     folder = tmp_path_factory.mktemp("export")
     loaded = {name: programs.load(name) for name in programs.EXPORTS}
     loaded["mains"] = load_program("mains-50", 1000, Choice(mains=True))  # for a shorter self-test
+    loaded |= {f"{kind}_2": on_channels(kind, 2) for kind in exports.KINDS}
     write_exports(loaded, folder)
     (folder / "example.c").unlink()
     (folder / "others.c").write_text(
         "".join(
-            OTHER_CALLS.format(name=name, own_calls=OWN_CALLS.get(program.c.prefix, ""))
+            OTHER_CALLS.format(name=name, own_calls=own_calls(name, program))
             for name, program in loaded.items()
         )
     )
@@ -90,7 +101,8 @@ def test_every_program_keeps_to_its_header_s_stack_and_to_zephyr_s(exported, kin
         machine = Machine(kind, image)
         assert machine.call(f"{name}_self_test", INSTANCE) == 0, name
         assert 100 < machine.stack_used() - frame_bytes(program) <= allowed, name
-        deepest = max(deepest, machine.stack_used())
+        if program.channels == 1:  # as the page's figure for Zephyr is
+            deepest = max(deepest, machine.stack_used())
 
         others = Machine(kind, image)
         others.call(f"{name}_init", INSTANCE)

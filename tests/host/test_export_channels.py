@@ -1,5 +1,6 @@
 """Exports of several channels, built with the sanitizers and held to runs of one channel."""
 
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,12 @@ int main(int argc, char **argv) {
         VALUE *frames = malloc(sizeof *frames * IT_FRAME * IT_MAX_FRAMES(count));
 
         if (fread(samples, bytes * IT_CHANNELS, count, in) != count) return 4;
+#ifdef IT_MAX_GAIN
+        if (bytes == 4 && call % 2) { /* in place */
+            free(frames);
+            frames = samples;
+        }
+#endif
         const uint32_t written = bytes == 2 ? it_process(it, samples, count, frames)
                                             : it_process32(it, samples, count, frames);
 
@@ -52,7 +59,7 @@ int main(int argc, char **argv) {
                        IT_CHANNEL_FRAME, out);
             }
         }
-        free(samples);
+        if (samples != frames) free(samples);
         free(frames);
     }
     free(it);
@@ -121,3 +128,15 @@ def test_a_folder_has_the_code_for_channels_only_while_an_export_needs_it(cli):
     export_to("out", "bank", "two")
     assert not list(Path("out").glob("fifb_channels*"))
     assert cli("export", "thesis-16", "--channels", 0, "-o", "out").refused("--channels", "1 to 8")
+
+
+@pytest.mark.slow
+def test_an_avr_counts_every_channel_against_its_ram(tmp_path):
+    need("avr-gcc")
+    export.write(tmp_path, export.render(on_channels("bank", 8), "it"))
+    header = defines(tmp_path / "it_bank.h")
+    but_tables = 1024 + 16 * header["IT_FRAME"] + header["IT_STACK_BYTES"] + 8 * 64
+    command = ["avr-gcc", "-mmcu=atmega1284p", "-fsyntax-only", tmp_path / "it_bank.c"]
+    run(*command, f"-DFIFB_RAM_BYTES={but_tables + 8 * 4 * header['IT_WORDS']}")
+    command.append(f"-DFIFB_RAM_BYTES={but_tables + 7 * 4 * header['IT_WORDS']}")
+    assert "export fewer channels" in subprocess.run(command, capture_output=True, text=True).stderr
