@@ -16,6 +16,7 @@ from fifb.programs.channels import EachChannel
 from fifb.targets.target import FloatTarget, ModelTarget
 from fifb.workflows import budget, live
 from fifb.workflows.loading import load_program
+from fifb.workflows.profile import profile
 from fifb.workflows.response import measure_response
 from fifb.workflows.verify import verify
 from tests.support.channels import any_lengths, on_channels, unlike_signals
@@ -168,6 +169,10 @@ def test_a_budget_counts_every_channel_s_resonators(cli):
     assert (three["N"], three["L"]) == (3 * one["N"], pytest.approx(one["L"], rel=0.01))
     for key in ("cycles_per_sample", "instructions_per_sample", "worst_call_cycles"):
         assert 3 * one[key] < three[key] < 3.6 * one[key], key
+
+
+def test_a_profile_counts_the_samples_of_one_channel():
+    assert len({profile(on_channels("bank", n).table).samples for n in (1, 2)}) == 1
 
 
 @pytest.mark.slow

@@ -34,6 +34,7 @@ def test_the_table_must_have_just_the_room_for_its_copies(single):
         assert Runner(np.append(words, 0), length).status == BAD_SHAPE
     wrapped = words.copy()
     wrapped[7] |= np.int32(-(2**31))  # twice the other table's size is then the same in 32 bits
+    wrapped[-2 * single.words.size] = 0  # so that its own check would give another status
     assert Runner(wrapped).status == BAD_SHAPE
 
 

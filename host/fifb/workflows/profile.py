@@ -95,4 +95,4 @@ def profile(table: Table) -> Profile:
         function = board.core.image.function_at(line.instruction.address)
         functions[function.name if function else "?"].append(line)
     ranked = sorted(functions.items(), key=lambda item: -sum(line.cycles for line in item[1]))
-    return Profile(samples.size, dict(ranked), program_cycles)
+    return Profile(len(samples), dict(ranked), program_cycles)
