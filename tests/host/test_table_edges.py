@@ -92,6 +92,12 @@ def test_a_date_may_name_its_month():
     assert read("a.csv", "time,voltage\n" + "".join(rows))[1:] == (100, "")
 
 
+def test_a_wider_title_is_not_taken_for_the_header():
+    text = "Time: noon,Site: roof,Run: 2\n" + "".join(f"{v},0.1\n" for v in VOLTS)
+    found = read("a.csv", text, channel="0", sample_rate=1000)
+    assert (found.samples.tolist(), found.notices) == (VOLTS.tolist(), "")
+
+
 def test_the_words_of_a_name_are_not_taken_for_columns():
     text = "Left side Right side\n" + "".join(f"{v} 0.1\n" for v in VOLTS)
     with pytest.raises(InputError, match="no channel side"):
