@@ -149,6 +149,7 @@ def test_verify_finds_a_fault_in_the_last_channel(kind, check, words):
     verdict = verify(DeafInOneChannel(), on_channels(kind, 2), signal_for(kind, 2))
     failed = {each.name: each.evidence for each in verdict.checks() if each.passed is False}
     assert words in failed[check]
+    assert kind != "bank" or verdict.error_dbfs.max() > verdict.tolerance_dbfs
     if verdict.borderline:  # the first channel's readings are not set aside with them
         assert 0.3 < verdict.borderline.differing / verdict.borderline.frames < 0.7
 

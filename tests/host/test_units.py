@@ -165,7 +165,7 @@ def test_a_tuner_hears_stereo_in_antiphase_and_the_louder_of_two_notes():
     assert found.note == "A4"
     assert notices(found, "channels differ")
     assert fifb.tune(np.column_stack([note / 2, tone(330, RATE, 1)]), RATE).note == "E4"
-    assert fifb.tune(np.column_stack([note, np.roll(note, 1)]), RATE).channel is None
+    assert fifb.tune(np.column_stack([note, np.roll(note, 1)]), RATE).channel == "mean"
 
 
 @pytest.mark.parametrize(

@@ -64,8 +64,9 @@ class Verdict:
 
     @property
     def error_dbfs(self) -> Reals:
-        """Each band's rms error in the main field."""
-        return self.fields[0].error_dbfs[: len(self.program.bank.bands)]
+        """Each band's rms error in the main field, in its worst channel."""
+        errors = self.fields[0].error_dbfs.reshape(self.program.channels, -1)
+        return errors[:, : len(self.program.bank.bands)].max(axis=0)
 
     @property
     def signal_to_error_db(self) -> float:
