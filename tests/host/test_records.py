@@ -262,3 +262,10 @@ def test_a_record_with_a_rate_of_its_own_can_be_chosen():
 def test_the_libraries_are_loaded_only_for_their_files():
     code = "import sys, fifb.io.inputs; print({'comtrade', 'pyuff'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_text_samples_with_a_rate_and_a_full_scale_stay_a_table_of_counts():
+    record(settings(), samples())
+    source = open_source(Path("a.dat"))
+    assert identify(source, Reading(sample_rate=4800, full_scale=32768)) is Format.TEXT
+    assert identify(source, Reading(sample_rate=4800)) is Format.COMTRADE

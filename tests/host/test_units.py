@@ -185,6 +185,13 @@ def test_only_channels_that_are_alike_are_averaged_in_silence(job):
     assert not notices(job(unlike, RATE, channel="mean"), "differ")
 
 
+def test_one_of_very_many_channels_can_be_picked():
+    many = np.outer(LINE, np.linspace(0, 1, 70))
+    assert fifb.levels(many, RATE, channel=69).rms == approx(LINE.std(), rel=1e-3)
+    with pytest.raises(fifb.InputError, match="70 channels, and the limit is 64"):
+        fifb.levels(many, RATE)
+
+
 def test_a_column_s_name_reaches_the_result(cli):
     table = np.column_stack([np.arange(RATE) / RATE, LINE, CURRENT])
     np.savetxt("log.csv", table, delimiter=",", header="time,voltage,current", comments="")

@@ -154,9 +154,11 @@ def identify(source: Source, reading: Reading) -> Format:
         return Format.RAW
     if signed := signed_format(source):
         return signed
-    if comtrade_files.has_settings_beside(source):
-        return Format.COMTRADE
     start = source.read(0, _START_BYTES)
+    # A record's text samples are a table of counts, for one who gives their timing and range.
+    as_counts = reading.full_scale and (reading.sample_rate or reading.time_unit)
+    if comtrade_files.has_settings_beside(source) and not (as_counts and _is_text(source, start)):
+        return Format.COMTRADE
     for foreign in _FOREIGN:
         if _starts(start, foreign.signature):
             raise _refusal(source, foreign)

@@ -37,9 +37,10 @@ def open_input(given: object, reading: Reading, name: str = "the signal") -> Sig
         signal = _read_file(Path(given), reading)
     else:
         signal = _read_array(given, reading, name)
-    if signal.channels > MAX_CHANNELS:
+    if signal.channels > MAX_CHANNELS and reading.channel is None:
         raise InputError(
-            f"{signal.name} has {signal.channels} channels, and the limit is {MAX_CHANNELS}"
+            f"{signal.name} has {signal.channels} channels, and the limit is {MAX_CHANNELS}: "
+            "choose one with --channel"
         )
     signal = in_units(signal, reading)
     return signal if reading.channel is None else signal.mono(reading.channel)
