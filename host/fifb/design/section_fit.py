@@ -52,6 +52,9 @@ class Tones:
     power: Reals
     """The route's power gain."""
     shaped: np.ndarray
+    """Whether a tone is far enough from fs/2 to be held to the Butterworth shape."""
+    fitted: np.ndarray
+    """Whether the fit looks at its distance from that shape, and not only at the mask."""
     least: Reals
     """The attenuation in dB that keeps a short reading of each tone within the mask."""
 
@@ -59,9 +62,10 @@ class Tones:
     def of(cls, center: float, route: Route, sample_rate: float, mask: Mask) -> Self:
         near = center * np.append(mask.edge ** np.sinh(np.linspace(-4, 4, 121)), mask.corners())
         own = abs(np.angle(np.exp(2j * np.pi * near / sample_rate * 2 ** len(route))))
-        beside_ends = np.geomspace(0.003, 0.04, 5)  # where a sharp half-band is steep
+        # A sharp half-band is steep here. These tones are for the mask, and would bias the shape.
+        beside_ends = abs(np.subtract.outer([0, np.pi], np.geomspace(0.003, 0.04, 5))).ravel()
         evenly = np.linspace(1e-4, np.pi - 1e-4, 48)
-        omega = np.unique(np.concatenate([own, evenly, beside_ends, np.pi - beside_ends]))
+        omega = np.unique(np.concatenate([own, evenly, beside_ends]))
         angles, place = omega, np.arange(omega.size)
         # Each split lets two tones through to one place. One that is far under the mask is dropped.
         gains, faint = np.ones(omega.size), 10 ** (-(max(mask.least) + 15) / 10)
@@ -79,8 +83,8 @@ class Tones:
         # Beside the input's own fs/2 the beat is in the samples, and a band is right to show it.
         beating = (least > _SKIRT_DB) & (np.pi - angles > np.pi / 2 ** (len(route) + 1))
         least += beating * _beat_db(omega, _READING / width)[place]
-        shaped = hertz < _HIGHEST_SHAPED * sample_rate
-        return cls(mask, omega, place, hertz / center, gains, shaped, least)
+        shaped, fitted = hertz < _HIGHEST_SHAPED * sample_rate, ~np.isin(omega, beside_ends)[place]
+        return cls(mask, omega, place, hertz / center, gains, shaped, fitted, least)
 
     def quality(self, band: SectionBand) -> Quality:
         powers = self.power * abs(band.own_response(self.omega))[self.place] ** 2 + 1e-30
@@ -133,7 +137,7 @@ def fit_band(
     once, twice = (np.cos(n * tones.omega)[tones.place, None] for n in (1, 2))
     wanted = butterworth_power(tones.ratios, tones.mask)
     ceiling = np.where(tones.least > _SKIRT_DB, -(tones.least + _SKIRT_ROOM_DB) / _DB, np.inf)
-    weights = np.where(tones.shaped, 1 + 2 * wanted, _NYQUIST_WEIGHT)
+    weights = tones.fitted * np.where(tones.shaped, 1 + 2 * wanted, _NYQUIST_WEIGHT)
     weights[middle := abs(tones.ratios - 1).argmin()] = _CENTER_WEIGHT
 
     def log_power(values: Reals) -> tuple[Reals, Reals]:
