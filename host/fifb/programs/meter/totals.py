@@ -113,7 +113,8 @@ class BandTotals:
         """`inside` is false for the frames that follow the recording."""
         frames, ticks = stretch.powers, stretch.whole(self._schedule.tick)[:, None]
         counted = np.diff(ticks.clip(self._starts, self._stops), axis=0)
-        self.energies += (counted * frames["leq"][:, :-1]).sum(axis=0)
+        # In order, so that the last bit does not depend on how a target groups its frames.
+        self.energies = np.vstack([self.energies, counted * frames["leq"][:, :-1]]).cumsum(0)[-1]
         mostly = inside | (2 * counted > np.diff(ticks, axis=0))
         mostly = np.column_stack([mostly, mostly.all(axis=1)])
         for name, seconds in (("fast", FAST_S), ("slow", SLOW_S)):
