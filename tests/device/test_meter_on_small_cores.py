@@ -16,7 +16,7 @@ from fifb_emulator.small.kinds import KINDS, M0_PLUS, RV32
 from fifb_emulator.small.machine import Machine
 from tests.support.layouts import C
 from tests.support.programs import need
-from tests.support.signals import preset
+from tests.support.signals import preset, tone
 from tests.support.tables import outline
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:the A and C weighting")]
@@ -34,6 +34,7 @@ def meters():
     return {
         "thirds": MeterProgram(outline(3, 500, 20000, 48000), 0.0127, Weighting.A),
         "sharp": MeterProgram(outline(12, 1500, 3000, 8000), 0.03),
+        "deep": MeterProgram(outline(12, 1200, 1450, 12000), 0.03),
         "fast": MeterProgram(outline(1, 4000, 16000, 176400), 0.012),
         "slow": MeterProgram(outline(1, 16, 63, 250), 0.3),
         "corrected": MeterProgram(outline(3, 500, 1000, 8000), 0.02, Weighting.C, microphone),
@@ -68,12 +69,13 @@ def test_the_linker_takes_the_assembly_wherever_there_is_some(image_for, how):
 
 
 @each_build
-@pytest.mark.parametrize("name", ["thirds", "sharp", "fast", "slow", "corrected", "loop"])
+@pytest.mark.parametrize("name", ["thirds", "sharp", "deep", "fast", "slow", "corrected", "loop"])
 def test_any_split_of_any_level_at_either_width(image_for, how, name):
     rng, program = np.random.default_rng(0), meters()[name]
     squares = [np.where(np.arange(700) // half % 2, MOST, -MOST - 1) for half in (1, 2, 3, 170)]
     quiet = [rng.integers(-MOST, MOST, 2300) >> bits for bits in (24, 12, 1, 0)]
-    samples = np.concatenate([*quiet, *squares, rng.choice([MOST, -MOST - 1], 2300)])
+    hum = MOST * np.sign(tone(program.bank.band_centers[-2], program.bank.sample_rate, 20)[:2300])
+    samples = np.concatenate([*quiet, *squares, rng.choice([MOST, -MOST - 1], 2300), hum])
     pieces = np.split(samples.astype(np.int32), np.unique(rng.integers(1, samples.size, 120)))
     pieces[1::2] = [(piece >> 16).astype(np.int16) for piece in pieces[1::2]]
     instance = Instance(how[0], image_for(*how), name, program)

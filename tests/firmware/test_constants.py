@@ -31,7 +31,7 @@ from tests.support.programs import defines, run
         (meter, ("BAND_", "TIMING_")),
         (loop_table, ("KERNEL_", "PROBE_")),
         (tree_table, ("KERNEL_", "LIST", "LAST_")),
-        (sections, ("CENTRAL_",)),
+        (sections, ("CENTRAL_", "LARGE_")),
         (broadband, ("WEIGHTING_", "BIQUAD_", "MAX_", "BROAD_")),
         (stage, ("RECORD_", "GENERAL_", "STAGE_")),
         (staged, ("STAGE", "PROBE_")),

@@ -81,7 +81,7 @@ def test_a_31_band_equaliser_fits_while_its_gains_glide(emulator, synthesis, cei
 
 @pytest.mark.parametrize(
     ("make", "ceiling"),
-    [(piano, 65.5), (lambda: meter(48000, 1.0), 155), (lambda: meter(44100, 1.0), 160)],
+    [(piano, 65.5), (lambda: meter(48000, 1.0), 155), (lambda: meter(44100, 1.0), 163)],
 )
 def test_the_staged_programs_keep_to_their_cycles_their_memory_and_their_time(
     emulator, make, ceiling

@@ -107,7 +107,8 @@ class Band(Job):
             v = 4 * (times(w + w1, g0) + times(w2, g1) + fed[1])
             y = v // 4 + 4 * fed[2]
         self.past = [(fits(new), old[0]) for new, old in zip((w, v, y), self.past, strict=True)]
-        return y if self.form == C.LIST_SCALED else fits(y, 30)
+        deep = self.form == C.LIST_WITH_ZEROS and self.depth >= C.LARGE_ZEROS_DEPTH
+        return y if deep or self.form == C.LIST_SCALED else fits(y, 30)
 
     def run(self, blocks, sums):
         squares = sum(self.take(x) ** 2 for x in blocks[self.input])

@@ -15,7 +15,8 @@
  * are its later sections' pairs, so they need no shift up and can take a shift down for nothing. Read
  * as unsigned, the second is -a2, whose product is subtracted.
  *
- * Only a scaled band's y may reach 0.98 * 2^29, which lets fifb_v6m.h square the others quickly.
+ * y stays under 0.98 * 2^29, so that fifb_v6m.h can square it quickly. But it may be of any size in a
+ * scaled band, and in one with zeros whose depth is FIFB_LARGE_ZEROS_DEPTH or more.
  *
  * r0: the sample; r1: the samples; r2: the gains, or a second sample; r3 to r5: the pairs; r6 to r11:
  * the memory, in which each output replaces the one before last; r12, lr: the sum. */

@@ -130,7 +130,15 @@
     stm     r0!, {r4, r5}
     mov     r0, sp
     pass    plain, 2
+    mov     r0, r8
+    ldrh    r0, [r0]
+    cmp     r0, #FIFB_LARGE_ZEROS_DEPTH
+    bhs     1f
     add_squares OUTPUTS(2), 8
+    b       2f
+1:
+    add_large_squares OUTPUTS(2)
+2:
 .endm
 
 .macro last_two section, latest, before

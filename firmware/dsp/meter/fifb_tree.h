@@ -45,6 +45,7 @@
 #define FIFB_SECTIONS_WORDS 12
 #define FIFB_CENTRAL_SECOND_SHIFT 3
 #define FIFB_CENTRAL_THIRD_SHIFT 2
+#define FIFB_LARGE_ZEROS_DEPTH 3
 
 #ifndef __ASSEMBLER__
 #include "fifb_samples.h"

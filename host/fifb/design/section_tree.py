@@ -29,6 +29,7 @@ _LEAST_STOPBAND_DB = {4: 78.0, 8: 72.0}
 # Cycles on a Cortex-M4 for each of a node's samples, and then for each call of 256 input samples.
 _BAND_CYCLES, _ZEROS_CYCLES, _SPLIT_CYCLES = 13.0, 5.5, {4: 8.3, 8: 17.5}
 _CALL_CYCLES = 35 / 256
+_HIGH_NODE_CYCLES = 1.0  # the least that one must save, since it doubles its bands' round-off
 _LOWEST_CENTER, _WEAKENING_CYCLES = 0.1, 50.0  # of a node's rate: below it, sections grow noisy
 # A tone's squares ripple about their mean, the more so the fewer they are and the nearer it lies to
 # an end of its node. So a node slower than this holds 0 Hz, and its bands end well under its top.
@@ -75,7 +76,8 @@ class _Planner:
             & (10 * abs(np.log10(shapes)).max(axis=1) <= LIMITS.shape)
             & (10 * np.log10(1 + clicks) <= LIMITS.click)
         )
-        return inside
+        saved = inside.sum() * _BAND_CYCLES / 2**child.depth
+        return inside & (child.zone == 0 or saved >= _HIGH_NODE_CYCLES)
 
     def _cycles(self, node: _Node, bands: tuple[int, ...]) -> float:
         if not bands:

@@ -14,6 +14,7 @@ from ..core.sections import SectionBand, is_low, route_response
 from . import table
 
 CENTRAL_SECOND_SHIFT, CENTRAL_THIRD_SHIFT = 3, 2
+LARGE_ZEROS_DEPTH = 3
 
 
 class Form(IntEnum):
@@ -30,7 +31,7 @@ CYCLES = {Form.CENTRAL: 11.8, Form.SCALED: 14.3, Form.WITH_ZEROS: 15.3}
 _MARGIN = 1.15  # on a bound, for the earlier splits' phase and for how the samples fall
 _LAST_SPLITS = 3  # those before them hardly touch what these let through
 _NEPERS = 9.0  # of decay, over which an impulse response is summed
-_SQUARED_QUICKLY = 0.98 * 2**29  # the bound on an output, but for the scaled form's
+_SQUARED_QUICKLY = 0.98 * 2**29  # fifb_sections.S says whose outputs must stay under this
 _GAIN_STEP = 32  # so that the last tap times the gain is a whole number
 _QUIET = 10 ** (-146 / 20)  # a band whose round-off is under this takes the quickest form
 _SPLIT_NOISE = 0.25  # in steps squared, for each of a half-band's coefficients
@@ -107,7 +108,7 @@ class BandCoder:
         orders = [[int(each) for each in self._broad_first[[0, 2, 1]]]]
         if self.band.last_tap is not None:  # and here the order matters to the round-off
             orders = [list(each) for each in itertools.permutations(range(3))]
-            most = modest
+            most = modest if len(self.band.route) < LARGE_ZEROS_DEPTH else most
         codes = [code for order in orders for code in self._scaled_codes(order, scale, most)]
         return min([*codes, *filter(None, [central])], key=lambda code: code.noise, default=None)
 

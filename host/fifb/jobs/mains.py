@@ -25,7 +25,7 @@ from .result import LongList, Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_IN_MEMORY = 1 << 20  # bytes of windows
+_IN_MEMORY = 1 << 16  # bytes of windows
 
 
 @job
