@@ -1,6 +1,7 @@
 """Each job's function gives what its command does, and refuses bad arguments by name."""
 
 import inspect
+import random
 import tracemalloc
 import typing
 import warnings
@@ -73,6 +74,11 @@ def test_an_array_gives_the_command_s_json_for_a_file(cli, name, target, samples
     assert without_names(found.to_dict()) == without_names(outcome.json)
     printed = [f"fifb: {each}".replace("the signal", "in.wav", 1) for each in found.notices]
     assert printed == outcome.err.splitlines()
+
+
+def test_the_emulator_s_link_does_not_start_at_random(monkeypatch):
+    monkeypatch.setattr(random.SystemRandom, "getrandbits", None)
+    assert fifb.budget("thesis-16").link_cycles_per_sample > 0
 
 
 def test_a_budget_and_an_export_give_their_commands_json_and_text(cli):

@@ -138,7 +138,7 @@ class Broadband:
 
     def start(self, first):
         weights = [2 * min(n, self.step - 1 - n) + 1 for n in range(self.step)]
-        self.offset = sum(map(int.__mul__, first, weights)) // sum(weights) if first[0] else 0
+        self.offset = sum(map(int.__mul__, first, weights)) // sum(weights) | 1 if first[0] else 0
         self.filters = Weightings(self.words, self.offset)
 
     def take(self, x, position):

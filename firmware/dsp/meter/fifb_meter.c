@@ -150,7 +150,7 @@ FIFB_INLINE bool run_filters(int32_t *table, fifb_broad *broad, fifb_samples sam
 
 /* Runs samples that lie within one step, and follow `elapsed` others.
  *
- * One step cannot tell an offset from a low tone, so if there seemed to be one, Z goes on averaging
+ * One step cannot tell an offset from a low tone, so unless it began silent, Z goes on averaging
  * for a while. Rounding would keep the filters stirring for ever, so they are cleared once silence
  * has let them ring out. */
 FIFB_INLINE void run(const fifb_meter *meter, fifb_timing *timing, fifb_broad *broad,
@@ -173,7 +173,7 @@ FIFB_INLINE void run(const fifb_meter *meter, fifb_timing *timing, fifb_broad *b
 }
 
 /* The mean of 2^bits samples under a triangular window, which keeps most sound out of it. An input
- * that begins with digital silence has no offset. */
+ * that begins with digital silence has an offset of 0, and any other has an odd one. */
 static int32_t offset_of(const int32_t *samples, uint32_t bits) {
     const uint32_t last = ((uint32_t)1 << bits) - 1;
     uint64_t sum = 0;
@@ -181,7 +181,7 @@ static int32_t offset_of(const int32_t *samples, uint32_t bits) {
     for (uint32_t n = 0; n <= last && samples[0] != 0; n++) {
         sum += fifb_product(samples[n], (int32_t)(4 * fifb_smaller(n, last - n) + 2));
     }
-    return (int32_t)((int64_t)sum >> 2 * bits);
+    return (int32_t)((int64_t)sum >> 2 * bits) | (samples[0] != 0);
 }
 
 /* Room for a step of samples, which nothing overwrites before they have been run. */

@@ -71,7 +71,7 @@ def connect(
         from fifb_emulator.port import EmulatedPort
 
         with emulated_board(analog, microphone, baud) as board:
-            yield Device(EmulatedPort(board, TIMEOUT), "the emulator", baud)
+            yield Device(EmulatedPort(board, TIMEOUT), "the emulator", baud, is_new=True)
     else:
         name = find_board().device if target == AUTO else target
         with open_port(name, baud) as port:

@@ -41,10 +41,11 @@ class WeightingFilter:
 
 
 def offset_of(first_step: Reals) -> float:
-    """The offset that a meter starts from. There is none after digital silence."""
+    """The offset that a meter starts from. It is 0 only after digital silence."""
     ramp = np.arange(first_step.size)
     window = 2 * np.minimum(ramp, ramp[::-1]) + 1
-    return float(np.average(first_step, weights=window)) if abs(first_step[0]) > 2**-32 else 0.0
+    mean = float(np.average(first_step, weights=window)) or 2.0**-31
+    return mean if abs(first_step[0]) > 2**-32 else 0.0
 
 
 def starting_z_rate(samples: int) -> float:

@@ -32,9 +32,9 @@ class Fetched:
 class Device:
     """The device's commands. Making one starts a new session, and ends any earlier host's."""
 
-    def __init__(self, port: Port, name: str, baud: int = BAUD) -> None:
+    def __init__(self, port: Port, name: str, baud: int = BAUD, is_new: bool = False) -> None:
         self.name, self.baud = name, baud
-        self._session = Session(port, name, baud)
+        self._session = Session(port, name, baud, is_new)
         self.identity = self._identify()
         self._table: Table | None = None
         self._position = 0

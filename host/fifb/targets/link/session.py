@@ -55,14 +55,15 @@ class Refused(DeviceError):
 
 
 class Session:
-    def __init__(self, port: Port, name: str, baud: int) -> None:
+    def __init__(self, port: Port, name: str, baud: int, is_new: bool = False) -> None:
+        """A device that `is_new` has had no other host, so its link's cycles can be repeatable."""
         self.name, self.baud = name, baud
         self.retries = 0
         self._port = port
         self._received = bytearray()
         self._heard = False
         # Replies meant for an earlier host may still be on their way.
-        self._sequence = random.SystemRandom().getrandbits(16)
+        self._sequence = 0 if is_new else random.SystemRandom().getrandbits(16)
 
     def request(self, command: Command, body: bytes = b"") -> bytes:
         """The body of the device's reply."""
