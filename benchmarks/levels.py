@@ -24,6 +24,12 @@ def _levels(path: Path, *options: str) -> dict[str, object]:
     return {key: value for key, value in figures.items() if key != "target"}
 
 
+def _seconds(path: Path) -> float:
+    start = time.perf_counter()
+    _levels(path)
+    return time.perf_counter() - start
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         whole, excerpt = Path(folder, "whole.wav"), Path(folder, "excerpt.wav")
@@ -32,14 +38,17 @@ def main() -> None:
                 file.write(noise(10))
         soundfile.write(excerpt, noise(_EXCERPT_S), RATE)
         same = _levels(excerpt) == _levels(excerpt, "--target", "emulator")  # and builds are made
-        start = time.perf_counter()
-        _levels(whole)
-        seconds = time.perf_counter() - start
+        short, seconds = min(_seconds(excerpt) for _ in range(3)), _seconds(whole)
     speed = 60 * MINUTES / seconds
     print_table(
         f"`fifb levels` on {MINUTES} minutes",
-        ["Seconds", "Times real time", f"Equals `--target emulator` on {_EXCERPT_S} s"],
-        [[f"{seconds:.1f}", f"{speed:.0f}", "yes" if same else "NO"]],
+        [
+            "Seconds",
+            "Times real time",
+            f"Seconds for {_EXCERPT_S} s",
+            f"Equals `--target emulator` on {_EXCERPT_S} s",
+        ],
+        [[f"{seconds:.1f}", f"{speed:.0f}", f"{short:.2f}", "yes" if same else "NO"]],
     )
     if not same or speed < LEAST_SPEED:
         sys.exit(f"fifb levels must equal the emulator, at {LEAST_SPEED} times real time or more")
