@@ -119,3 +119,15 @@ def test_squares_are_exact_up_to_their_bound(image_for, how, form):
         machine.call(f"fifb_run_{form}", RAM_ORIGIN, 0, 2, 1)
         found = int.from_bytes(machine.read(RAM_ORIGIN + 4 * 13, 8), "little")
         assert found == (start + sum(value * value for value in values)) % 2**64, values
+
+
+@each_build
+def test_a_deep_band_with_zeros_squares_larger_values(image_for, how):
+    """A second gain of -1/2 passes on the input, delayed and halved."""
+    machine, depth = Machine(how[0], image_for(*how)), C.LARGE_ZEROS_DEPTH
+    values = np.random.default_rng(2).integers(0.9 * 2**30, 2**30, 8).tolist()
+    job = [15 << 16 | depth, 4 * 13, 2**31, *[0] * 9, C.LAST_JOB, 0, 0]
+    write(machine, [*job, *[0] * 6, *(-2 * value for value in values), 0, 0])
+    machine.call("fifb_run_with_zeros", RAM_ORIGIN, 0, 2 << depth, (2 << depth) - 1)
+    found = int.from_bytes(machine.read(RAM_ORIGIN + 4 * 13, 8), "little")
+    assert found == sum(value * value for value in values)

@@ -234,6 +234,7 @@ def test_a_bad_signal_or_option_is_an_input_error(cli, name, signal, options, wo
         (lambda: fifb.levels(SOUND, RATE, interval=np.nan), "interval"),
         (lambda: fifb.levels(SOUND, RATE, bank=3), "a preset's name, a path or a Bank"),
         (lambda: fifb.levels(SOUND, RATE, output="levels.txt"), "must end in .csv"),
+        (lambda: fifb.levels(SOUND, RATE, plot=""), "must end in .png"),
         (lambda: fifb.levels(SOUND, RATE, correction_kind="response"), "needs --correction"),
         (lambda: fifb.mains(SOUND, RATE, window=True), "window must be a number"),
         (lambda: fifb.tune(SOUND, RATE, reference=0), "reference|A4"),

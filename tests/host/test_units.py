@@ -116,6 +116,12 @@ def test_pascals_give_sound_pressure_levels(size, scale):
     assert found.calibrated
 
 
+def test_pascals_need_one_full_scale_for_all_inputs(cli):
+    np.save("counts.npy", (1000 * LINE).astype(np.int16))
+    with pytest.raises(fifb.InputError, match="different full scales"):
+        fifb.levels([sound(LINE), "counts.npy"], RATE, unit="Pa")
+
+
 def test_the_unit_is_in_tables_files_and_plots(cli):
     options = {"scale": 400, "unit": "V$"}
     found = fifb.mains(sound(LINE), window=0.5, output="m.csv", **options)
@@ -155,6 +161,7 @@ def test_a_voltage_and_a_current_are_never_averaged(cli):
     assert "channel 0" in str(found)
     found = fifb.mains("in.wav", channel=1)
     assert (found.windows[0].thd, found.notices) == (approx(2 / 3, abs=1e-3), [])
+    assert fifb.mains(np.column_stack([LINE, LINE]), RATE, scale=[400, 50]).channel == "0"
     assert fifb.mains(np.column_stack([LINE / 100, CURRENT]), RATE).channel == "0"
     assert fifb.mains(np.column_stack([noise(RATE, 1e-5), CURRENT]), RATE).channel == "1"
 
@@ -207,6 +214,12 @@ def test_a_column_s_name_reaches_the_result(cli):
 def test_power_outside_the_bands_draws_a_notice(cli, hertz, words):
     found = fifb.levels(sound(1 + tone(hertz, RATE, 4), "FLOAT"))
     assert len(notices(found, f"most of its power lies {words}")) == bool(words)
+
+
+def test_silence_and_bands_that_claim_no_range_draw_no_such_notice(cli):
+    Path("lines.toml").write_text("centers = [1000, 1100]")
+    assert not notices(fifb.levels(LINE, RATE, bank="lines.toml"), "most of its power")
+    assert not notices(fifb.levels(sound(tone(5.5, RATE, 2, 1e-7), "FLOAT")), "most of its power")
 
 
 def test_equalize_names_the_missing_bank_and_a_gain_that_comes_too_late(cli):

@@ -128,8 +128,6 @@ def output_path(path: FilePath | None, suffixes: Iterable[str], *inputs: object)
     """Refuses, before any work is done, a file that could not or should not be written."""
     if path is None:
         return None
-    if not str(path):
-        raise InputError("the name of a file to write is empty")
     check_output(
         Path(path), suffixes, [Path(e) for e in inputs if isinstance(e, str | os.PathLike)]
     )
