@@ -27,6 +27,7 @@ EXPORTS = [
     ("keys", "piano --sample-rate 11025 --hop 100"),
     ("guitar", "piano --tuner --sample-rate 11025"),
     ("tone", "octave --synthesis graphic --sample-rate 8000"),
+    ("pair", "octave --meter --sample-rate 11025 --interval 0.01 --channels 2"),
 ]
 
 # A triangle wave at 50 Hz, from -1000 to 1000, as each type of sample that an example takes.
@@ -71,7 +72,7 @@ def with_main(example, name):
     """It starts the example, gives each function that takes an array 3 s of them, and prints how
     often `show` was called."""
     displays = re.findall(r"(?m)^(void (show\w*)\([^)]*\));", example)
-    handlers = re.findall(r"(?m)^void (\w+)\((?:const )?(\w+) \w+\[(\w+)\]\) \{", example)
+    handlers = re.findall(r"(?m)^void (\w+)\((?:const )?(\w+) \w+\[([\w *]+)\]\) \{", example)
     start, body = re.search(r"(?m)^int (\w*start)\(void\) \{(.*?)\}", example).groups()
     return example + DRIVER.format(
         NAME=name.upper(),
