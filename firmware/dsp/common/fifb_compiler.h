@@ -26,10 +26,8 @@
  * ready in one of them before it goes on, which keeps it from starting more than it has room for.
  */
 #if defined(__thumb__) && !defined(__thumb2__) && defined(__GNUC__)
-#define FIFB_FEW_REGISTERS 1
 #define FIFB_PIN(value) __asm__ volatile("" : "+l"(value))
 #else
-#define FIFB_FEW_REGISTERS 0
 #define FIFB_PIN(value) ((void)0)
 #endif
 

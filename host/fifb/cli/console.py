@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import Notice
 from ..core.progress import no_progress
-from ..io.files import check_output
+from ..io.files import PLOT_SUFFIXES, check_output
 from ..report.text import plain
 
 if TYPE_CHECKING:
@@ -26,18 +26,13 @@ def show_result(result: "Result", as_json: bool) -> None:
     result._print(as_json)
 
 
-def check_plot(path: Path | None, *inputs: Path) -> None:
+def check_plot(path: Path | None) -> None:
     if path:
-        check_output(path, (".png", ".svg", ".pdf"), inputs)
+        check_output(path, PLOT_SUFFIXES)
 
 
 def notice(message: str) -> None:
     print(f"fifb: {message}", file=sys.stderr)
-
-
-def warn_of_saturations(count: int) -> None:
-    if count:
-        notice(f"warning: {count} saturations spoil the output; lower the input")
 
 
 @contextlib.contextmanager

@@ -9,6 +9,7 @@ from typer import Exit, Option
 
 from ..core.choices import EMULATOR, Choice, Reading, Side
 from ..core.errors import InputError
+from ..report.text import saturation_notices
 from . import console
 from .interrupts import stop_requests
 from .options import AnalogInput, BankName, DeviceTarget, Json
@@ -91,7 +92,8 @@ def live(
                     break
         if stop.signal and not tally.frames:
             raise Exit(128 + stop.signal)  # an empty recording must not replace an earlier one
-    console.warn_of_saturations(tally.saturations)
+    for notice in saturation_notices(tally.saturations):
+        console.notice(notice)
     for notice in view.notices():
         console.notice(notice)
     line = (

@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 STANDARD_INPUT = Path("-")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def printable(name: str | Path) -> str:

@@ -16,6 +16,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 import numpy as np
 
 from ..core.errors import InputError, Notice
+from ..report.text import saturation_notices
 from .result import Result
 
 _Arguments = ParamSpec("_Arguments")
@@ -121,5 +122,4 @@ def notice(*messages: str) -> None:
 
 
 def notice_saturations(count: int) -> None:
-    if count:
-        notice(f"warning: {count} saturations spoil the output; lower the input")
+    notice(*saturation_notices(count))

@@ -140,12 +140,13 @@ def levels(
     elif sensitivity is None and reading.unit and signals[0].own_units().name == "Pa":
         microphone = Microphone(_sensitivity_in_pascals(signals), curve)
     survey = Survey(bank, Weighting(weighting), interval, microphone)
-    with open_target(shared.target_at(target, options)) as opened:
+    target = shared.target_at(target, options)
+    with open_target(target) as opened:
         with progress_bar("Reading", sum(each.length for each in signals)) as progress:
             recordings = [scan(suited_to(opened, each), progress) for each in signals]
         with progress_bar("Measuring", sum(each.length for each in recordings)) as progress:
             results = measure_all(opened, survey, recordings, progress)
-    with_history, target = interval is not None, shared.target_at(target, options)
+    with_history = interval is not None
     if csv:
         report.write_csv(csv, results, with_history)
     notice_saturations(sum(found.saturations for found in results))

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..core import choices
 from ..core.bank import Bank
-from ..core.choices import BAUD, MIN_BAUD, Choice, Reading
+from ..core.choices import BAUD, Choice, Reading
 from ..core.errors import InputError
-from ..io.files import check_output
+from ..io.files import PLOT_SUFFIXES, check_output
+from ..targets.connection import check_baud
 from ..targets.target import Target
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -115,8 +116,7 @@ def target_at(target: str, options: LinkOptions) -> str:
     """With its baud rate. The pytest fixture gives a target that is open already instead."""
     if not isinstance(target, str | Target):
         raise InputError(f"target must be text, such as 'model' or a serial port, not {target!r}")
-    if not MIN_BAUD <= (baud := options.get("baud", BAUD)) <= BAUD:
-        raise InputError(f"the baud rate must be from {MIN_BAUD} to {BAUD}, not {baud}")
+    check_baud(baud := options.get("baud", BAUD))
     return target if baud == BAUD else f"{target}@{baud}"
 
 
@@ -135,4 +135,4 @@ def output_path(path: FilePath | None, suffixes: Iterable[str], *inputs: object)
 
 
 def plot_path(path: FilePath | None, *inputs: object) -> Path | None:
-    return output_path(path, (".png", ".svg", ".pdf"), *inputs)
+    return output_path(path, PLOT_SUFFIXES, *inputs)

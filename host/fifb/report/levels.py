@@ -41,6 +41,8 @@ class Levels:
     """Levels are in dB, weighted and calibrated. One that cannot be given is NaN."""
 
     name: str
+    title: str
+    """The name, with the channel if one was taken."""
     channel: str | None
     units: Units
     """Of the rms values."""
@@ -60,10 +62,6 @@ class Levels:
     floors: dict[str, Reals] | None = None
     """The device's round-off noise, for "leq" and for the broadband levels."""
     saturations: int = 0
-
-    @property
-    def title(self) -> str:
-        return f"{self.name}, channel {self.channel}" if self.channel else self.name
 
     @property
     def band_names(self) -> list[str]:

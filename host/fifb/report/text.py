@@ -22,6 +22,10 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def saturation_notices(count: int) -> list[str]:
+    return [f"warning: {count} saturations spoil the output; lower the input"] * bool(count)
+
+
 def check_lines(checks: Iterable[tuple[str, bool | None, str]]) -> list[str]:
     return [f"  {_MARKS[passed]}  {name:<10} {evidence}" for name, passed, evidence in checks]
 

@@ -27,13 +27,17 @@ if TYPE_CHECKING:  # the emulator is slow to import, and most commands never sta
 _WRITE_TIMEOUT = 2.0
 
 
+def check_baud(baud: int) -> None:
+    if not MIN_BAUD <= baud <= BAUD:
+        raise InputError(f"the baud rate must be from {MIN_BAUD} to {BAUD}, not {baud}")
+
+
 def split_baud(target: str) -> tuple[str, int]:
     """The name and the baud rate in a target such as "auto@115200", or in one without a rate."""
     name, at, rate = target.rpartition("@")
     if not at or not rate.isdecimal():
         return target, BAUD
-    if not MIN_BAUD <= int(rate) <= BAUD:
-        raise InputError(f"the baud rate must be from {MIN_BAUD} to {BAUD}, not {rate}")
+    check_baud(int(rate))
     if name in (FLOAT, MODEL):
         raise InputError(f"a baud rate is for a board or the emulator, not for --target {name}")
     return name, int(rate)

@@ -193,6 +193,7 @@ class Analysis:
         powers = {"leq": np.append(leq, leq @ shares), **bands.extremes}
         return Levels(
             name=signal.name,
+            title=signal.title,
             channel=signal.channel,
             units=units,
             level_unit=program.unit,
