@@ -1,5 +1,6 @@
 """`fifb.analyze` beside other ways to get 88 bands from 10 s at 48 kHz, on one thread."""
 
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import signal
 
 import fifb
 from fifb.core.float_kernel import bank_leap
-from fifb.core.float_stages import block_form
+from fifb.core.float_stages import StageInputs, block_form
 from fifb.core.multirate import at_rate
 from fifb.fixed.model import Model
 from fifb.fixed.table import to_q15
@@ -19,6 +20,8 @@ from .peers.keys import SEMITONE
 SAMPLES = noise(10)
 BANK = fifb.load("piano", RATE)
 Job = Callable[[], object]
+LEAST_LEAD = 4
+"""How many times as long `resonators` must take."""
 
 
 def _first_call() -> Job:
@@ -28,6 +31,10 @@ def _first_call() -> Job:
         return fifb.analyze(at_rate(BANK, RATE), SAMPLES, hop=256)  # a copy, with no poles cached
 
     return job
+
+
+def _decimators() -> Job:
+    return lambda: list(StageInputs(BANK).process(SAMPLES))
 
 
 def _single_rate() -> Job:
@@ -64,6 +71,7 @@ def main() -> None:
     }
     missing = []
     for name, prepare in (
+        ("Its decimators alone", _decimators),
         ("Its first call for a bank and hop", _first_call),
         ("`fifb.analyze` on the single-rate `piano-88`", _single_rate),
         ("`resonators`", _resonators),
@@ -81,3 +89,5 @@ def main() -> None:
         [name, f"{1e3 * s:.1f}", f"{s / best[0]:.1f}"] for name, s in zip(jobs, best, strict=True)
     ]
     print_table("The host", ["", "Milliseconds", "Times as long"], rows + missing)
+    if dict(zip(jobs, best, strict=True)).get("`resonators`", np.inf) < LEAST_LEAD * best[0]:
+        sys.exit(f"`fifb.analyze` is not {LEAST_LEAD} times as fast as `resonators`")

@@ -24,6 +24,7 @@ _MOST_MODAL_RESONATORS = 256
 _MOST_CANCELLATION = 1e3
 _GROUP = 8  # rows of a recurrence that are taken together
 _FEWEST_GROUPS = 32  # that are worth interleaving
+_FEW_VALUES = 1 << 13  # that take less time than the calls to numpy which work on them
 
 
 def _apply(rows: Rows, transition: Rows) -> Rows:
@@ -58,17 +59,32 @@ class Recurrence:
         added[0] += _apply(start, self._squares[0])
         self._scan(added, 0)
 
+    def _over(self, depth: int) -> Rows:
+        """The transition over 2^depth rows."""
+        if depth not in self._squares:
+            self._squares[depth] = _square(self._squares[depth - 1])
+            if abs(self._squares[depth]).max() < _NEGLIGIBLE:
+                self._forgotten = depth + 1
+        return self._squares[depth]
+
     def _scan(self, rows: Rows, depth: int) -> None:
         """Joins the rows in pairs, solves that shorter recurrence, and then fills in the others."""
-        if len(rows) > 1 and depth < self._forgotten:
-            if depth not in self._squares:
-                self._squares[depth] = _square(self._squares[depth - 1])
-                if abs(self._squares[depth]).max() < _NEGLIGIBLE:
-                    self._forgotten = depth + 1
-            even, odd = rows[::2], rows[1::2]
-            odd += _apply(even[: len(odd)], self._squares[depth])
-            self._scan(odd, depth + 1)
-            even[1:] += _apply(odd[: len(even) - 1], self._squares[depth])
+        if len(rows) <= 1 or depth >= self._forgotten:
+            return
+        if len(rows) * self._squares[0].size <= _FEW_VALUES:
+            self._double(rows, depth)
+            return
+        even, odd = rows[::2], rows[1::2]
+        odd += _apply(even[: len(odd)], self._over(depth))
+        self._scan(odd, depth + 1)
+        even[1:] += _apply(odd[: len(even) - 1], self._over(depth))
+
+    def _double(self, rows: Rows, depth: int) -> None:
+        """Each row takes in the one before, then the two before that, then four, and so on."""
+        reach = 1
+        while reach < len(rows) and depth < self._forgotten:
+            rows[reach:] += _apply(rows[:-reach], self._over(depth))
+            reach, depth = 2 * reach, depth + 1
 
 
 class Leap:

@@ -15,9 +15,8 @@ from .multirate import STAGE_BLOCK, band_columns
 
 _MOST_AT_ONCE = 2  # half-bands in one matrix, whose work for each sample grows with its size
 _SPAN = 24  # blocks, over which the designer's decimators forget their state
-_BATCH_BLOCKS = 96 * _SPAN - 1  # with the state after them, whole spans that stay in the cache
+_BATCH_BLOCKS = 160 * _SPAN - 1  # with the state after them, whole spans that stay in the cache
 _FORGOTTEN = 1e-15
-_FEWEST_REPEATS = 16  # of a lag, for its frames to be worth a step of their own
 
 
 class _Modes:
@@ -25,28 +24,25 @@ class _Modes:
 
     def __init__(self, poles: Reals) -> None:
         lags = np.arange(_SPAN + 1) - np.arange(1, _SPAN + 1)[:, None]
+        lags = np.vstack([lags, np.arange(_SPAN + 1)])
         powers = poles[:, None, None] ** abs(lags) * (lags >= 0)
         powers[abs(powers) < _FORGOTTEN**2] = 0  # arithmetic on denormal numbers is very slow
-        self._poles, self._within, self._onward = (
-            poles,
-            powers[..., :-1].copy(),
-            powers[..., -1:].copy(),
-        )
+        self._onward = powers[:, :-1, -1:].copy()
+        # A span's last addition reaches only the next span, so its first state takes that place.
+        self._within = np.delete(powers, -2, axis=1)[..., :-1].copy()
         self._spans = _Modes(poles**_SPAN) if abs(poles).max() ** _SPAN > _FORGOTTEN else None
 
-    def run(self, start: Reals, values: Reals) -> None:
-        """Replaces each added[n] by s[n]. There is a row for each pole, of whole spans."""
-        spans = values.reshape(len(values), -1, _SPAN)
+    def run(self, start: Reals, added: Reals, states: Reals) -> None:
+        """Fills `states` and spoils `added`. Both have a row for each pole, of whole spans."""
+        spans = added.reshape(len(added), -1, _SPAN)
         count, ends = spans.shape[1], (spans @ self._onward)[..., 0]
         if self._spans and count > 1:
-            firsts = np.pad(ends, ((0, 0), (0, -count % _SPAN)))
-            self._spans.run(start, firsts)
-            firsts = firsts[:, :count]
+            ends = np.pad(ends, ((0, 0), (0, -count % _SPAN)))
+            self._spans.run(start, ends, firsts := np.empty_like(ends))
+            spans[..., -1] = firsts[:, :count]
         else:
-            firsts = np.column_stack([start, ends[:, :-1]])
-        spans[..., 0] += self._poles[:, None] * firsts
-        spans[:] = spans @ self._within
-        spans[..., 0] = firsts
+            spans[:, 0, -1], spans[:, 1:, -1] = start, ends[:, :-1]
+        np.matmul(spans, self._within, out=states.reshape(spans.shape))
 
 
 def _unit_responses(halfbands: tuple[Halfband, ...], outputs: int) -> tuple[Reals, Reals]:
@@ -64,14 +60,14 @@ def _unit_responses(halfbands: tuple[Halfband, ...], outputs: int) -> tuple[Real
 def block_form(halfbands: tuple[Halfband, ...]) -> tuple[Reals, Reals, _Modes]:
     """One or two half-bands as matrices over the samples that give one block of output.
 
-    The first matrix takes those samples to their share of the outputs, and then of the next modes.
+    The first matrix takes those samples to their share of the next modes, and then of the outputs.
     The second joins that share of the outputs with the modes before the block. Modes exist because
     the poles differ: over one output they are −a for the last half-band, and a² for the one before.
     """
     order = sum(map(len, halfbands))
     poles, vectors = np.linalg.eig(_unit_responses(halfbands, 1)[1][:, -order:])
     outputs, states = _unit_responses(halfbands, STAGE_BLOCK)
-    into = np.vstack([outputs[:, :-order], np.linalg.solve(vectors.real, states[:, :-order])])
+    into = np.vstack([np.linalg.solve(vectors.real, states[:, :-order]), outputs[:, :-order]])
     joining = np.vstack([np.eye(STAGE_BLOCK), (outputs[:, -order:] @ vectors.real).T])
     return into, joining, _Modes(poles.real**STAGE_BLOCK)
 
@@ -94,13 +90,13 @@ class Decimator:
 
     def _run(self, blocks: Reals, output: Reals) -> None:
         """Blocks are columns here, since numpy is quick only along a long row."""
-        count = len(blocks)
-        columns = np.empty((len(self._into), count + 1 + -(count + 1) % _SPAN))
-        np.matmul(self._into, blocks.T, out=columns[:, :count])
-        modes = columns[STAGE_BLOCK:]
-        modes[:, count:] = 0
-        self._modes.run(self._state, modes)
-        np.matmul(columns[:, :count].T, self._joining, out=output)
+        count, order = len(blocks), len(self._state)
+        columns = np.empty((len(self._into) + order, count + 1 + -(count + 1) % _SPAN))
+        added, modes = columns[:order], columns[-order:]  # the outputs' share lies between them
+        np.matmul(self._into, blocks.T, out=columns[:-order, :count])
+        added[:, count:] = 0
+        self._modes.run(self._state, added, modes)
+        np.matmul(columns[order:, :count].T, self._joining, out=output)
         self._state = modes[:, count].copy()
 
 
@@ -154,14 +150,12 @@ class _StageFrames:
             self._runner.process(samples, into)
             return
         known = np.concatenate([self._latest, self._runner.process(samples)])
-        turns = np.exp(1j * np.outer(times[: self._cycle] % self._period, self._omega))
-        rows = times // self._period - self._blocks
-        if times.size < _FEWEST_REPEATS * self._cycle:
-            np.multiply(known[rows], np.resize(turns, into.shape), out=into)
-        else:
-            for first, turn in enumerate(turns):
-                alike = slice(first, None, self._cycle)
-                np.multiply(known[rows[alike]], turn, out=into[alike])
+        turns = np.exp(1j * np.outer(times[: self._cycle] % self._period, self._omega)).ravel()
+        frames = known.take(times // self._period - self._blocks, axis=0).ravel()
+        repeats, rest = divmod(times.size, self._cycle)
+        frames[: repeats * turns.size].reshape(repeats, turns.size)[:] *= turns
+        frames[repeats * turns.size :] *= turns[: rest * self._omega.size]
+        into[:] = frames.reshape(into.shape)
         self._latest, self._blocks = known[-1:].copy(), self._blocks + len(known) - 1
 
 
