@@ -49,6 +49,7 @@ _VOICES = {
     "guitars": [*itertools.product((24, 25), _GUITARS)],
 }
 _TIMBRES = (SAW, [1.0], [0.1, 1, 0.7, 0.5, 0.3], [1, 0, 1 / 3, 0, 1 / 5])
+_NARROW_HZ = ((200, 260), (400, 500), (800, 1000), (1500, 2000), (100, 125), (220, 240))
 _SAMPLED_RATE = 44100
 _PYIN_RATE, _PYIN_S = 22050, 1.5
 
@@ -195,6 +196,13 @@ def _false_notes(slope_db: int) -> list[object]:
     return [f"{slope_db:+}", len(frames), np.count_nonzero(frames["amplitude"])]
 
 
+def in_narrow_noise(low_hz: float, high_hz: float, seconds: int) -> float:
+    """The share of frames that have a note."""
+    band = signal.butter(4, [low_hz, high_hz], "bandpass", fs=16000, output="sos")
+    noise = signal.sosfilt(band, np.random.default_rng(0).normal(size=seconds * 16000))
+    return float(np.isfinite(listen(noise / abs(noise).max() / 2, 16000)["note"]).mean())
+
+
 def _cycles() -> Iterator[list[object]]:
     with connect("emulator") as device:
         for rate in (16000, 44100, RATE):
@@ -223,6 +231,11 @@ def main() -> None:
         "Tuner: ten minutes of noise",
         ["dB an octave", "Frames", "With a note"],
         map(_false_notes, (3, 0, -3, -6, -12)),
+    )
+    print_table(
+        "Tuner: ten minutes of narrow noise",
+        ["From Hz", "To Hz", "Frames with a note"],
+        ([*band, f"{in_narrow_noise(*band, 600):.1%}"] for band in _NARROW_HZ),
     )
     print_table(
         "Tuner: played notes",

@@ -7,7 +7,7 @@ from scipy import signal
 
 import fifb
 from benchmarks.notes import bent
-from benchmarks.tuner import in_hum, listen, notes_in, tuner_at, vibrato
+from benchmarks.tuner import in_hum, in_narrow_noise, listen, notes_in, tuner_at, vibrato
 from tests.support.signals import data_file, tone
 
 RATE = 16000
@@ -84,10 +84,22 @@ def test_the_steps_of_a_trumpet_s_melody_are_not_taken_for_vibrato():
     assert max(abs(each.cents) for each in found) < 20
 
 
-def test_narrow_noise_wavers_too_but_is_mostly_no_note():
-    band = signal.butter(4, [200, 260], "band", fs=2000, output="sos")
-    noise = signal.sosfilt(band, np.random.default_rng(0).normal(size=100 * 2000))
-    assert np.isfinite(listen(noise / abs(noise).max(), 2000)["note"]).mean() < 0.4
+@pytest.mark.parametrize("band", [(200, 260), (800, 1000)])
+def test_narrow_noise_wavers_too_but_is_seldom_a_note(band):
+    assert in_narrow_noise(*band, seconds=40) < 0.025
+
+
+def test_the_reference_too_finds_no_vibrato_in_narrow_noise():
+    band = signal.butter(4, [800, 1000], "band", fs=RATE, output="sos")
+    noise = signal.sosfilt(band, np.random.default_rng(0).normal(0, 0.3, 10 * RATE))
+    assert np.isfinite(tuner_at(RATE).reference().process(noise)["note"]).mean() < 0.05
+
+
+def test_a_vibrato_that_swells_is_still_one_after_narrow_noise():
+    band = signal.butter(4, [400, 500], "band", fs=RATE, output="sos")
+    noise = signal.sosfilt(band, np.random.default_rng(0).normal(0, 0.3, 3 * RATE))
+    swelling = sung(69, 100, 6, 3) * 10 ** (tone(6, RATE, 3, 3) / 20) / 2
+    assert abs(pitches(np.append(noise, swelling))[-80:] - 69).max() < 0.05
 
 
 @pytest.mark.parametrize(("key", "seconds"), [(45, 2.5), (45, 0.6), (33, 1), (76, 0.5)])

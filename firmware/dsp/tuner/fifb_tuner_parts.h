@@ -22,7 +22,7 @@
 #define FIFB_TUNER_LEAST_HISTORY_BITS 8
 #define FIFB_TUNER_MOST_HISTORY_BITS 10
 #define FIFB_TUNER_MOST_BENDS 48
-#define FIFB_TUNER_STATE_WORDS 71 /* of the extras, after their settings */
+#define FIFB_TUNER_STATE_WORDS 73 /* of the extras, after their settings */
 
 #define FIFB_SEMITONE 256
 #define FIFB_MOST_HARMONICS 8
@@ -69,6 +69,7 @@ typedef struct {
     uint32_t amplitude; /* that partial's */
     uint32_t crest;     /* the most that that has been lately */
     uint32_t strength;  /* the same in readings, whose longer windows make less of it */
+    uint32_t glimpsed;  /* its amplitude in the last frame, or 0 if that was not measured */
     uint32_t votes[FIFB_MOST_MULTIPLE]; /* for each harmonic, a bit for each frame that read it */
     uint32_t gap;                       /* the frames since the last reading */
     uint32_t credit;                    /* what the readings have earned */
@@ -87,6 +88,7 @@ typedef struct {
 typedef struct {
     fifb_extra_settings settings;
     fifb_hum_gate hum;
+    int32_t flutter; /* it outlasts a note, since noise keeps starting new ones */
     fifb_vibrato vibrato;
 } fifb_tuner_extras;
 

@@ -1,12 +1,11 @@
 /* Finds the mean pitch of a note with vibrato: keeps the note's latest pitches, counts their turns,
  * and from the fourth turn gives their mean under a window.
  *
- * A "bend" is the natural logarithm of a frequency over the root's, to the second order, in Q16. */
+ * A "bend" is the natural logarithm of a frequency over the root's, to the second order, in Q16.
+ * "Flutter" is the mean share by which the amplitude changes from one frame to the next. */
 #include "fifb_tuner_parts.h"
 
-#define BEND_REACH                                                                                 \
-    9175                /* the most that a reading may bend from the mean: a swing, and a little   \
-                         */
+#define BEND_REACH 9175 /* the most that a reading may bend from the mean: just over a swing */
 #define MOST_BEND 32768 /* a glide that goes further than this starts a new note */
 #define LEAST_SWING 459 /* 12 cents, from one turn to the next */
 #define LIKE 3 /* each swing is within this factor of the last, as a melody's steps are not */
@@ -21,7 +20,9 @@
 #define GLIMPSE_CREDIT 16
 #define NULL_DEPTH 3  /* beats and noise waver too, but fall from their crests by this factor */
 #define CREST_FALL 32 /* a crest loses one part in this in each frame */
-#define PLACES 4432   /* in a bend of 1 */
+#define MOST_FLUTTER 14336 /* Q16: noise has about 0.3, and a swell of 4 dB each way 0.15 */
+#define FLUTTER_FRAMES 32
+#define PLACES 4432 /* in a bend of 1 */
 
 static void restart(fifb_vibrato *track, const fifb_reading *now) {
     fifb_clear(track, FIFB_WORDS_OF(*track) - FIFB_TUNER_MOST_BENDS + 1);
@@ -90,6 +91,7 @@ static void note(fifb_vibrato *track, const fifb_reading *now, uint32_t multiple
     } else if (harmonic <= FIFB_MOST_HARMONICS &&
                (track->direction == 0 || now->amplitude > track->strength / 4 * share)) {
         track->harmonic = harmonic;
+        track->glimpsed = 0;
         track->amplitude = track->strength = now->amplitude;
     }
 }
@@ -115,6 +117,18 @@ static void count_turns(fifb_vibrato *track, int32_t bend) {
     }
 }
 
+static void count_flutter(fifb_tuner_extras *extras, uint32_t amplitude) {
+    const uint32_t before = extras->vibrato.glimpsed, lower = fifb_smaller(amplitude, before);
+    const uint32_t higher = amplitude > before ? amplitude : before;
+
+    if (before != 0) {
+        const int32_t change = (int32_t)fifb_quotient(higher - lower, higher);
+
+        extras->flutter += (change - extras->flutter) / FLUTTER_FRAMES;
+    }
+    extras->vibrato.glimpsed = amplitude;
+}
+
 /* Replaces `bend` by that of the strongest partial alone, if that can be heard. Readings come from
  * different partials, each with its own delay, so their mean is biased. */
 static bool glimpse(const fifb_tuner_parts *parts, fifb_vibrato *track, int32_t *bend) {
@@ -123,6 +137,7 @@ static bool glimpse(const fifb_tuner_parts *parts, fifb_vibrato *track, int32_t 
         parts, place_of(track, number), number * step_of(track, track->bends[track->last]), number);
     const int32_t heard = bend_of(track, found.step / number);
 
+    count_flutter(parts->extras, found.amplitude);
     track->crest -= track->crest / CREST_FALL;
     track->crest = found.amplitude > track->crest ? found.amplitude : track->crest;
     if (found.amplitude < track->crest / NULL_DEPTH) {
@@ -204,7 +219,8 @@ bool fifb_vibrato_follow(const fifb_tuner_parts *parts, const fifb_reading *now,
     track->count = track->direction != 0 ? fifb_smaller(track->count + 1, frames) : 1;
     track->last = track->last + 1 < FIFB_TUNER_MOST_BENDS ? track->last + 1 : 0;
     track->mean = track->bends[track->last] = bend;
-    if (track->turns < (steady ? LEAST_TURNS : FEWEST_TURNS) || track->credit < LEAST_CREDIT) {
+    if (track->turns < (steady ? LEAST_TURNS : FEWEST_TURNS) || track->credit < LEAST_CREDIT ||
+        parts->extras->flutter > MOST_FLUTTER) {
         return false;
     }
     const uint32_t number = elected(track);
@@ -213,8 +229,7 @@ bool fifb_vibrato_follow(const fifb_tuner_parts *parts, const fifb_reading *now,
     if (number == 0 || (!heard && multiple == 0)) {
         return false;
     }
-    /* The root's place came from the bands, which lag a vibrato, so this one errs on the low side.
-     */
+    /* The root's place came from the bands, which lag a vibrato, so err on the low side. */
     mean->place = place_of(track, number) - 2 * FIFB_SEMITONE;
     mean->step = number * step_of(track, track->mean);
     mean->amplitude = track->amplitude;

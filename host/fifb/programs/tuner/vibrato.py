@@ -1,6 +1,7 @@
 """The float reference's last step: the mean pitch of a note with vibrato.
 
-A "bend" is the natural logarithm of a frequency over the root's, to the second order.
+A "bend" is the natural logarithm of a frequency over the root's, to the second order. "Flutter" is
+the mean share by which the amplitude changes from one frame to the next.
 """
 
 import math
@@ -26,10 +27,10 @@ _HIGHER_SHARE = 1.5  # and for a higher one
 _GLIMPSE_CLEAN = 4.0  # these two are contrasts
 _GLIMPSE_SURE = 32.0
 _GLIMPSE_CREDIT = 16
-_NULL_DEPTH = (
-    3  # beats and noise waver too, but their amplitude falls from its crest by this factor
-)
+_NULL_DEPTH = 3  # beats and noise waver too, but fall from their crests by this factor
 _CREST_FALL = 1 / 32  # in each frame
+_MOST_FLUTTER = 7 / 32  # noise has about 0.3, and a vibrato that swells by 4 dB each way 0.15
+_FLUTTER_FRAMES = 32
 _PLACES = 12 / math.log(2)  # in a bend of 1
 
 Glimpse: TypeAlias = Callable[[float, float, int], Partial]
@@ -54,6 +55,7 @@ class Vibrato:
     def __init__(self, frames: int) -> None:
         """The mean is taken over so many `frames`, at most."""
         self._frames = frames
+        self._flutter = 0.0  # it outlasts a note, since noise keeps starting new ones
         self._restart(Reading())
 
     def _restart(self, now: Reading) -> None:
@@ -64,6 +66,7 @@ class Vibrato:
         self._votes = dict.fromkeys(range(1, _MOST_MULTIPLE + 1), 0)
         self._gap = self._credit = self._direction = self._turns = self._since_turn = 0
         self._extreme = self._mean = self._swing = self._last_swing = self._crest = 0.0
+        self._glimpsed = 0.0  # the partial's amplitude in the last frame, if it was measured
 
     def follow(self, now: Reading, glimpse: Glimpse, steady: bool) -> tuple[float, float] | None:
         """Takes a frame. Returns the mean frequency and the amplitude, if there is vibrato.
@@ -94,6 +97,7 @@ class Vibrato:
         if (
             self._turns < (_LEAST_TURNS if steady else _FEWEST_TURNS)
             or self._credit < _LEAST_CREDIT
+            or self._flutter > _MOST_FLUTTER
         ):
             self._mean = bend
             return None
@@ -137,7 +141,7 @@ class Vibrato:
         elif harmonic <= MOST_HARMONICS and (
             not self._direction or now.amplitude > share * self._strength
         ):
-            self._harmonic = harmonic
+            self._harmonic, self._glimpsed = harmonic, 0.0
             self._amplitude = self._strength = now.amplitude
 
     def _count_turns(self, bend: float) -> None:
@@ -158,6 +162,10 @@ class Vibrato:
         """
         place = self._place + distance_of(self._harmonic) + _PLACES * self._mean
         found = glimpse(place, self._harmonic * self._unbend(self._bends[-1]), self._harmonic)
+        if self._glimpsed:
+            change = abs(found.amplitude - self._glimpsed) / max(found.amplitude, self._glimpsed)
+            self._flutter += (change - self._flutter) / _FLUTTER_FRAMES
+        self._glimpsed = found.amplitude
         self._crest = max(self._crest * (1 - _CREST_FALL), found.amplitude)
         if found.amplitude < self._crest / _NULL_DEPTH:
             self._turns = self._credit = 0
