@@ -2,6 +2,7 @@
 
 from fifb.core.choices import Choice, Kernel, Synthesis, Weighting
 from fifb.programs.program import Program
+from fifb.programs.vibration import VibrationProgram
 from fifb.workflows.loading import load_program
 
 from ..common import RATE
@@ -30,4 +31,4 @@ def load(name: str) -> Program:
     bank, choice = EXPORTS[name]
     program = load_program(bank, None, choice)
     # A vibration monitor does little while it settles.
-    return program.for_timing() if choice.is_vibration else program
+    return program.for_timing() if isinstance(program, VibrationProgram) else program

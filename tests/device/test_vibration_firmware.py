@@ -87,6 +87,15 @@ def test_verify_judges_three_axes_in_their_own_unit(level):
     assert fifb.verify("vibration", 9.81 * level * axes, 12000, **options, unit="m/s2").passed
 
 
+def test_verify_reads_a_log_in_its_unit_when_the_sensor_is_the_only_option():
+    log, options = 1 + noise(24000, 3), {"sensor": 8, "unit": "g", "target": "model"}
+    alone = fifb.verify("vibration", log, 12000, **options)
+    assert alone.passed
+    assert (
+        alone.to_dict() == fifb.verify("vibration", log, 12000, vibration=True, **options).to_dict()
+    )
+
+
 @pytest.mark.slow
 def test_it_takes_fewer_cycles_than_the_float_peer_and_three_axes_fit_32_kb():
     assert benchmark.cycles(1800, True)[0] < 49.1  # the peer takes 49.4

@@ -139,7 +139,3 @@ class Choice:
     """What full scale stands for, in g."""
     channels: int | None = None
     """Interleaved in its input. Any program takes this, and by default has one."""
-
-    @property
-    def is_vibration(self) -> bool:
-        return bool(self.vibration or self.rpm or self.bearing or self.machine or self.low_hz)

@@ -13,7 +13,8 @@ from ..io.inputs import open_channels, open_input, open_signal
 from ..io.signals import Signal
 from ..io.source import progress_bar
 from ..io.supply import wiring_in
-from ..programs.vibration import BEARING_INTERVAL_S, SENSOR_G, SHORTEST_S
+from ..programs import kind_of
+from ..programs.vibration import BEARING_INTERVAL_S, SENSOR_G, SHORTEST_S, VibrationProgram
 from ..report.text import check_lines, wrapped
 from ..report.verdict import Verdict
 from ..targets.target import open_fixed_target
@@ -63,7 +64,7 @@ def _for_a_machine(choice: Choice, signal: SignalSource, reading: Reading) -> tu
 
 def _input_for(choice: Choice, signal: SignalSource, reading: Reading) -> tuple[Signal, Choice]:
     """The input, and the options as the device has them: in channels and parts of full scale."""
-    if choice.is_vibration:
+    if kind_of(replace(choice, channels=None)) is VibrationProgram:
         return _for_a_machine(choice, signal, reading)
     if choice.voltage is None and choice.current is None:
         sound = (open_signal if choice.channels in (None, 1) else open_channels)(signal, reading)
