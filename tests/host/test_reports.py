@@ -52,7 +52,8 @@ def test_a_meters_page_opens_with_each_channels_level(page):
 
 @pytest.mark.slow
 def test_a_tuners_page_opens_with_the_note_and_its_cents(page):
-    (reading,) = readings(page("piano", sine(440 * 2 ** (12 / 1200), 0.3), tuner=True))
+    note, faint_tail = sine(440 * 2 ** (12 / 1200), 0.3), sine(440, 0.003, seconds=2)
+    (reading,) = readings(page("piano", np.append(note, faint_tail), tuner=True))
     assert reading.startswith("A4, ")
     assert number("# cents", reading) == pytest.approx(12, abs=0.2)
 

@@ -52,7 +52,7 @@ def join_notes(
     audible = frames["amplitude"] > loudest * 10 ** (-RANGE_DB / 20)
 
     def pitch_of(own: Frames) -> tuple[str, float, float]:
-        hertz = _median_hz(own)
+        hertz = median_hz(own)
         note, cents = (scale or Scale()).nearest(float(to_notes(hertz, reference_hz)))
         return note_name(note), hertz, cents
 
@@ -62,7 +62,7 @@ def join_notes(
         held = frames[[at for at in run.held if audible[at]]]
         if not held.size:
             continue
-        hertz = _median_hz(held)
+        hertz = median_hz(held)
         # The end of a hum is cut off from it by the note that interrupts it.
         if abs(hertz / hum_hz - 1) < _HUM_END and held.size * frame_s < GAP_S:
             continue
@@ -80,7 +80,8 @@ def join_notes(
     return notes
 
 
-def _median_hz(frames: Frames) -> float:
+def median_hz(frames: Frames) -> float:
+    """Weighted by amplitude, so that a faint tail counts for little."""
     readings, amplitudes = frames["frequency_hz"], frames["amplitude"]
     return float(np.quantile(readings, 0.5, weights=amplitudes, method="inverted_cdf"))
 
@@ -94,7 +95,7 @@ def _is_hum(frames: Frames, frame_s: float, loudest: float) -> bool:
     top = sizes[max(sizes.size - 1 - round(_END_S / frame_s), 0)]
     low, high = np.quantile(sizes, [0.25, 0.75])
     steady = sizes.size * frame_s < GAP_S or decibels(high / low) < _STEADY_DB
-    return bool(steady and top < loudest / 2) and is_hum(_median_hz(frames), low, loudest)
+    return bool(steady and top < loudest / 2) and is_hum(median_hz(frames), low, loudest)
 
 
 def _is_thump(note: Note, before: Note) -> bool:

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from ...core.arrays import Reals
 from ...core.notes import note_name
 from ...fixed.table import Frames
+from ...programs.tuner.notes import median_hz
 from .readout import Readout, time_axis
 
 _MOST_NOTES = 12
@@ -20,7 +21,8 @@ def readout(frames: Frames, edges_s: Reals) -> Readout:
 
     def pitch(note: float) -> str:
         own = frames[frames["note"] == note]
-        return f"{np.median(own['cents']):+z.1f} cents, {np.median(own['frequency_hz']):.2f} Hz"
+        middle = own[own["frequency_hz"] == median_hz(own)][0]
+        return f"{middle['cents']:+z.1f} cents, {middle['frequency_hz']:.2f} Hz"
 
     def draw(upper: Axes, lower: Axes) -> None:
         for axes, name in ((upper, "note"), (lower, "cents")):
