@@ -11,6 +11,7 @@ import pytest
 import soundfile
 
 import fifb
+from fifb.cli import console
 from fifb.fixed.model import Model
 from tests.support.programs import served_emulator
 from tests.support.signals import noise, octave_centers, preset, tone
@@ -69,6 +70,16 @@ def test_channels_are_averaged_unless_one_is_chosen(cli):
     for options, amplitude in (([], 0.25), (["--channel", 0], 0.5), (["--channel", 1], 0)):
         cli("run", "thesis-16", "two.wav", "-o", "out.npz", "--target", "float", *options)
         assert abs(np.load("out.npz")["output"][-1, 9]) == pytest.approx(amplitude, abs=1e-3)
+
+
+def test_a_long_notice_is_wrapped_only_on_a_terminal(capsys, monkeypatch):
+    console.notice("a word " * 30)
+    (line,) = capsys.readouterr().err.splitlines()
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    console.notice("a word " * 30)
+    shown = capsys.readouterr().err
+    assert shown.split() == line.split()
+    assert max(map(len, shown.splitlines())) <= 80
 
 
 def test_verify_passes_and_writes_one_page(cli, sound):

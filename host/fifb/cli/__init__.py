@@ -135,5 +135,5 @@ def _usage_error(error: typer.TyperException) -> str:
 
 
 def _fail(message: str, status: int) -> int:
-    print("fifb: error:", " ".join(message.split()), file=sys.stderr)
+    console.notice(f"error: {' '.join(message.split())}")
     return status

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import Notice
 from ..core.progress import no_progress
 from ..io.files import PLOT_SUFFIXES, check_output
-from ..report.text import plain
+from ..report.text import plain, wrapped
 
 if TYPE_CHECKING:
     from ..jobs.result import Result
@@ -32,7 +32,9 @@ def check_plot(path: Path | None) -> None:
 
 
 def notice(message: str) -> None:
-    print(f"fifb: {message}", file=sys.stderr)
+    """A terminal gets it wrapped. A log or a script gets one line."""
+    line = f"fifb: {message}"
+    print("\n".join(wrapped(line)) if sys.stderr.isatty() else line, file=sys.stderr)
 
 
 @contextlib.contextmanager

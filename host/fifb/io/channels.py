@@ -64,7 +64,9 @@ class Mixture:
                 f"--channel {loudest} to measure that alone"
             )
         else:
-            rest = "and their mean is what is measured; --channel picks one, or takes `mean`"
+            rest = (
+                "and their mean is what is measured; give --channel with a channel, or with `mean`"
+            )
         warnings.warn(f"{self._signal.name}: {cause}, {rest}", Notice, stacklevel=2)
 
 
@@ -96,7 +98,7 @@ def one_channel(signal: Signal, keep: Keep) -> Signal:
     hint = "; for power give --voltage and --current" * (keep == "first")
     warnings.warn(
         f"{signal.name}: its {signal.channels} channels differ, so only channel {taken} (counting "
-        f"from 0) is measured; --channel picks another, or takes `mean`{hint}",
+        f"from 0) is measured; give --channel with another, or with `mean`{hint}",
         Notice,
         stacklevel=2,
     )

@@ -12,7 +12,7 @@ def notices(windows: Windows, fixed_point: bool) -> Iterator[str]:
     design, count, flagged = windows.design, windows.count, windows.flagged
     if missing := count - flagged["locked"]:
         hint = "; the input is silent, or under -108 dBFS" * (windows.highest_rms < FLOOR)
-        hint += "; a shorter --window would keep the parts that do" * windows.partly_locked
+        hint += "; a shorter --window would measure the steady parts" * windows.partly_locked
         yield (
             f"{missing} of {count} windows have no steady fundamental from {design.tracking.low:g} "
             f"to {design.tracking.high:g} Hz throughout{hint}"
@@ -20,7 +20,7 @@ def notices(windows: Windows, fixed_point: bool) -> Iterator[str]:
     if flagged["disturbed"]:
         yield (
             f"{flagged['disturbed']} of {count} windows are disturbed: a dip, a phase jump or "
-            "noise blurs their figures, the high orders' most"
+            "noise makes their figures less accurate, above all for high orders"
         )
     if flagged["overload"]:
         yield f"{flagged['overload']} of {count} windows reach full scale; clipping adds harmonics"
