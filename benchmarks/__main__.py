@@ -26,6 +26,7 @@ SECTIONS = (
     "tables",
     "interrupts",
     "levels",
+    "limits",
 )
 
 # Before numpy or numba is loaded: every comparison is on one thread.
@@ -34,5 +35,10 @@ for library in ("OPENBLAS", "OMP", "MKL", "NUMBA", "RAYON"):
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"there is no section {unknown.pop()!r}; there are {', '.join(SECTIONS)}")
+missed = []
 for section in sys.argv[1:] or SECTIONS:
-    import_module(f"benchmarks.{section}").main()
+    try:
+        import_module(f"benchmarks.{section}").main()
+    except SystemExit as failure:  # a missed limit must not hide the later sections
+        missed.append(f"{section}: {failure.code}")
+sys.exit("\n".join(missed) or None)

@@ -79,7 +79,7 @@ def snr_db(target: Target, gains_db: Reals, samples: Reals, rate: float) -> floa
     return float(rms_db(ideal) - rms_db(np.concatenate(list(target.process(samples))) - ideal))
 
 
-def _speech(rate: int) -> Reals:
+def speech(rate: int) -> Reals:
     """The first of `FIFB_RECORDINGS`, or else noise with much the spectrum of speech."""
     if name := os.environ.get("FIFB_RECORDINGS", "").split(os.pathsep)[0]:
         samples, own = soundfile.read(Path(name), always_2d=True)
@@ -103,8 +103,8 @@ def _errors(respond: Callable[[Reals, int], Complexes]) -> list[float]:
 def _own_row(emulator: Target, rate: int) -> tuple[list[object], bool]:
     """The first setting of each kind is run on the emulator, and the rest on its model."""
     errors = _errors(lambda gains, n: measured(ModelTarget() if n else emulator, gains, rate))
-    gains, speech = settings("random", 1)[0], _speech(rate)
-    snrs = [snr_db(emulator, gains, speech * scale, rate) for scale in (1, 0.01)]
+    gains, sound = settings("random", 1)[0], speech(rate)
+    snrs = [snr_db(emulator, gains, sound * scale, rate) for scale in (1, 0.01)]
     with connect(EMULATOR) as device:
         cycles = measure(device, graphic(gains, rate)).total
     passed = cycles <= MOST_CYCLES and min(snrs) >= LEAST_SNR_DB
@@ -115,8 +115,8 @@ def _own_row(emulator: Target, rate: int) -> tuple[list[object], bool]:
 
 def _peer_row(name: str, design: Callable[[Reals], Peaks]) -> list[object]:
     errors = _errors(lambda gains, _: design(gains).response(HERTZ))
-    peer, speech = rival(Peer(design(settings("random", 1)[0]))), _speech(RATE)
-    pairs = (peer.both(to_q15(speech * scale) / 2**15) for scale in (1, 0.01))
+    peer, sound = rival(Peer(design(settings("random", 1)[0]))), speech(RATE)
+    pairs = (peer.both(to_q15(sound * scale) / 2**15) for scale in (1, 0.01))
     snrs = (rms_db(ideal) - rms_db(own - ideal) for own, ideal in pairs)
     return [
         *peer.cost().cells(name),
