@@ -1,9 +1,9 @@
-/* An equaliser. It is graphic, and follows a smooth curve through its sliders; or it puts a gain on
- * each band and joins them by the allpass synthesis (thesis eq. 5.8) or the direct sum (eq. 5.42).
- * Its table, like a bank's, holds state and must lie in RAM.
+/* An equaliser, of one of three kinds. The graphic kind follows a smooth curve through its sliders.
+ * The other two put a gain on each band, and join the bands by the allpass synthesis (thesis eq.
+ * 5.8) or by a direct sum (eq. 5.42). The table, like a bank's, holds state and must lie in RAM.
  *
- * For those two, the table starts with a bank's head. Then come one record per resonator, and one
- * control each. fifb_graphic.h lays out a graphic one's. */
+ * An allpass or sum table has a bank's head, then a record for each resonator, then a control for
+ * each. fifb_graphic.h lays out a graphic table. */
 #ifndef FIFB_EQUALIZER_H
 #define FIFB_EQUALIZER_H
 
@@ -57,11 +57,10 @@ fifb_status fifb_equalizer_init(fifb_equalizer *equalizer, int32_t *table, uint3
 /* Returns `equalizer` to silence, clears its counts, and ends any glide at once. */
 void fifb_equalizer_reset(fifb_equalizer *equalizer);
 
-/* Returns the gain for so many hundredths of a dB, from -2400 to 2400. Any other is held to those.
- */
+/* Converts hundredths of a dB to a gain. Values beyond -2400 or 2400 are clamped to those. */
 int32_t fifb_equalizer_gain(int32_t hundredths_db);
 
-/* Glides to new gains, over 4096 samples if it is graphic and otherwise over 2048.
+/* Glides to new gains: over 4096 samples in a graphic equaliser, and over 2048 in the others.
  *
  *   equalizer  An equaliser that fifb_equalizer_init has started.
  *   gains      One for each band, as a factor in which FIFB_UNITY_GAIN is 1. The least is 0, or for
@@ -72,10 +71,11 @@ int32_t fifb_equalizer_gain(int32_t hundredths_db);
  *
  * For a graphic equaliser this takes a millisecond or two, so call it from your main loop. An audio
  * interrupt on the same core may run fifb_equalizer_process meanwhile, with no lock: it takes up
- * the new gains only once they are all ready. In an export, the last ones stay on offer while the
- * next are worked out, so this may be called without a pause. Never call this from an interrupt
- * that can break into that one, or into another call of this. For the other two kinds it is quick,
- * and the audio interrupt must be masked while it runs. */
+ * all of the new gains, or none. An export has room for two sets, so calls may follow each other
+ * with no pause. Never call this from an interrupt that can pre-empt the audio interrupt, or
+ * another call of this function.
+ *
+ * For the other two kinds it is quick, and the audio interrupt must be masked while it runs. */
 fifb_status fifb_equalizer_set_gains(fifb_equalizer *equalizer, const int32_t *gains);
 
 /* Equalises samples, with no delay. Any split of a signal into calls gives the same bits, but a
