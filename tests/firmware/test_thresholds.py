@@ -119,6 +119,8 @@ COUNTERPARTS = {
         "GLIMPSE_SURE": vibrato._GLIMPSE_SURE * CONTRAST,
         "GLIMPSE_CREDIT": vibrato._GLIMPSE_CREDIT,
         "NULL_DEPTH": vibrato._NULL_DEPTH,
+        "MOST_FLUTTER": vibrato._MOST_FLUTTER * Q16,
+        "FLUTTER_FRAMES": vibrato._FLUTTER_FRAMES,
         "CREST_FALL": 1 / vibrato._CREST_FALL,
         "PLACES": vibrato._PLACES * PLACE,
         # The reference names a note by its logarithm, so these three have only their definitions.
