@@ -69,6 +69,7 @@ def test_the_readme_s_python():
     assert found["levels"].broadband.LZeq == pytest.approx(94 + 26 - 20, abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_library_s_examples():
     exec("".join(blocks("docs/library.md", "python")), found := {})
     assert found["again"].size == found["samples"].size + 16

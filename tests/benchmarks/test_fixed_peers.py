@@ -20,6 +20,8 @@ from fifb.core.weightings import weighting_db
 from fifb.design.octaves import bands_between
 from tests.support.signals import db
 
+pytestmark = pytest.mark.slow
+
 THIRDS = iec_mask(3, 1)
 CENTERS = bands_between(20, 20000, RATE, THIRDS)
 EACH_REACH = pytest.mark.parametrize("reach", [0, 1, 2])
@@ -85,7 +87,6 @@ def test_keys_that_could_overflow_are_refused(monkeypatch):
         FixedKeys(keys.KEYS, RATE).table()
 
 
-@pytest.mark.slow
 def test_the_bands_meet_the_mask_on_tones_and_their_aliases():
     found = meter.selectivity(rival(thirds(0.05)), THIRDS)
     assert 0.1 < found.margin <= 0.4
@@ -139,7 +140,6 @@ def test_the_broadband_levels_take_full_scale_and_take_off_an_offset():
     assert db([found["LAeq"], found["LCeq"], found["LZeq"]]) == pytest.approx(-80, abs=0.1)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("design", "true"), [(FixedBands, False), (ShapedWholeMeter, True)])
 def test_only_the_peer_with_fifb_s_shape_reads_a_click_the_same_wherever_it_falls(design, true):
     peer = thirds(0.512, design).design

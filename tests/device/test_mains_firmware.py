@@ -87,6 +87,7 @@ def test_fifty_orders_keep_to_their_cycles_with_or_without_a_line(device, name, 
     assert cycles[0] == pytest.approx(cycles[1], rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_cortex_m0_plus_keeps_to_its_instructions():
     found = fifb.budget("mains-50", mains=True, sample_rate=8000, core="cortex-m0plus")
     assert found.instructions_per_sample < 500

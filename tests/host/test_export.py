@@ -40,6 +40,7 @@ def test_no_two_files_of_the_library_share_a_name_or_would_make_one_object():
     assert all(file.startswith("fifb") for file in whole_library())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", exports.KINDS)
 def test_each_program_builds_with_one_object_for_each_file(kind, tmp_path):
     need("cc")

@@ -97,10 +97,8 @@ def test_no_example_escapes_these_tests():
         assert [s for s in statements if s not in "".join(header_examples(header))] == []
 
 
-@pytest.mark.parametrize(
-    ("name", "arguments"),
-    [*EXPORTS[:2], *(pytest.param(*each, marks=pytest.mark.slow) for each in EXPORTS[2:])],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "arguments"), EXPORTS)
 def test_every_example_runs_clean_under_the_sanitizers(cli, name, arguments):
     need("cc")
     assert cli("export", *arguments.split(), "--name", name, "-o", "dsp").status == 0

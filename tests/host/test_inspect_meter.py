@@ -91,6 +91,7 @@ def test_bands_that_no_device_can_run_lack_only_their_round_off(cli, monkeypatch
     assert (found["noise_dbfs"], found["omitted"]) == (None, ["round-off: too narrow"])
 
 
+@pytest.mark.slow
 def test_a_report_and_a_budget_describe_the_sections(cli, monkeypatch):
     drawn, draw = [], figures.response_figure
     monkeypatch.setattr(

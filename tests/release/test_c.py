@@ -60,6 +60,7 @@ def test_they_build_with_cmake_after_an_export_over_a_release_s(release):
     assert execute("build/guide") == "passed\n"
 
 
+@pytest.mark.slow
 @each_release
 def test_an_export_into_a_release_s_folder_leaves_only_today_s_library_and_builds(release):
     need("cc")

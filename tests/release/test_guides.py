@@ -75,12 +75,14 @@ def play(guide):
     return json.loads(compile_and_run(RELEASE.folder / "c" / f"play_{guide}.c", "dsp"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guide", RELEASE.guides)
 def test_a_guide_s_program_starts_and_reads_true_with_today_s_export(guide):
     export_tables(RELEASE, "dsp", [RELEASE.guides[guide]])
     assert play(guide) == {"started": 1, **EXPECTED[guide]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guide", [each for each in RELEASE.guides if each not in RETIRED])
 def test_it_reads_true_with_the_release_s_table_on_today_s_library(guide):
     RELEASE.unpack_export("dsp", [RELEASE.guides[guide]])
@@ -88,6 +90,7 @@ def test_it_reads_true_with_the_release_s_table_on_today_s_library(guide):
     assert play(guide) == {"started": 1, **EXPECTED[guide]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guide", RETIRED)
 def test_a_retired_table_is_refused_by_name_until_it_is_exported_again(cli, guide):
     name = RELEASE.guides[guide]

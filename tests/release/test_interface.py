@@ -66,6 +66,7 @@ def test_tasks_keep_their_options(release):
         assert options.items() <= today[name].items(), name
 
 
+@pytest.mark.slow
 @each_case("json_commands")
 def test_json_keeps_its_keys_and_their_kinds(signals, release, name):
     assert_keys_remain(release, name, cases.json_of(name, release))
