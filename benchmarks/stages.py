@@ -9,6 +9,7 @@ import warnings
 from fifb.analysis import mask_margins
 from fifb.core.choices import HOP
 from fifb.core.masks import iec_mask
+from fifb.design.halfbands import ORDERS, halfband
 from fifb.design.octaves import bands_between
 from fifb.design.staged_octaves import staged_octave_bank
 from fifb.programs.bands import BandsProgram
@@ -19,6 +20,7 @@ from fifb.targets.link.device import Device
 from .common import print_table
 
 RATES = (16000, 44100, 48000, 96000)
+_STOPBAND_DB = 72
 
 
 def _cell(device: Device, grade: int, fraction: int, rate: int) -> str:
@@ -33,6 +35,12 @@ def _cell(device: Device, grade: int, fraction: int, rate: int) -> str:
 
 
 def main() -> None:
+    designs = {order: halfband(order, _STOPBAND_DB) for order in ORDERS}
+    print_table(
+        f"Half-bands with a stopband of {_STOPBAND_DB} dB",
+        ["Coefficients", "Passband, as a fraction of the input rate"],
+        ([order, f"{found[1]:.3f}"] for order, found in designs.items() if found),
+    )
     with connect("emulator") as device:
         print_table(
             "Staged masks: bands, stages, resonators; least margin in dB",
