@@ -129,6 +129,15 @@ def test_a_clean_tone_has_stars_but_no_notice_of_the_floor(cli):
     assert "floor" not in outcome.err
 
 
+@pytest.mark.parametrize("weighting", ["Z", "A"])
+def test_a_minimum_under_the_floor_has_a_star_whatever_the_weighting(weighting):
+    fading = np.append(sine(31.5, 1e-5, 2, 8000), np.zeros(6 * 8000))
+    loud = fading + sine(1000, 0.5, 8, 8000)
+    table = str(fifb.levels(loud, 8000, bank="octave", weighting=weighting))
+    row = re.search(r"^ +31.5 (.*)", table, re.MULTILINE)
+    assert [each.endswith("*") for each in row[1].split()] == [False, False, True]
+
+
 def test_a_wide_table_is_split_and_loses_nothing():
     named = {f"column {n}": ([n + 0.5], "12.1f") for n in range(12)}
     lines = columns(named)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..core.choices import Weighting
 from ..core.notes import band_notes
 from .levels import History, Levels
-from .text import columns, wrapped
+from .text import cell, columns, wrapped
 
 _LINES = (
     ("LAeq", "LCeq", "LZeq", "LAE"),
@@ -43,20 +43,30 @@ def _broadband_lines(found: Levels) -> Iterator[str]:
 
 
 def _band_lines(found: Levels, weighting: str, time_weighting: str) -> Iterator[str]:
-    noisy, notes = found.near_floor("leq", found.bands["leq"]), band_notes(found.centers)
+    notes, names = (
+        band_notes(found.centers),
+        ("leq", f"{time_weighting}_max", f"{time_weighting}_min"),
+    )
+    noisy = {name: found.near_floor(name, found.bands[name]) for name in names}
+    leq, highest, lowest = (
+        [
+            cell(db, "z.1f") + " *"[bool(flag)]
+            for db, flag in zip(found.bands[name], flags, strict=True)
+        ]
+        for name, flags in noisy.items()
+    )
     rms = [*found.band_rms, float("nan")], ".4g"
     yield from columns(
         {
             "band Hz": (found.band_names, ""),
             **({"note": ([*notes, ""], "")} if notes else {}),
-            "Leq" + f"({weighting})" * (weighting != Weighting.Z): (found.bands["leq"], "z.1f"),
-            f"{time_weighting.title()} max": (found.bands[f"{time_weighting}_max"], "z.1f"),
-            f"{time_weighting.title()} min": (found.bands[f"{time_weighting}_min"], "z.1f"),
+            "Leq" + f"({weighting})" * (weighting != Weighting.Z): (leq, ""),
+            f"{time_weighting.title()} max": (highest, ""),
+            f"{time_weighting.title()} min": (lowest, ""),
             **({found.units.label("rms"): rms} if found.units.known else {}),
-            "": (["*" * bool(flag) for flag in noisy], ""),
         }
     )
-    if noisy.any() or any(map(found.broadband_near_floor, found.broadband)):
+    if any(map(any, noisy.values())) or any(map(found.broadband_near_floor, found.broadband)):
         yield "* near the device's own noise, or under it"
 
 

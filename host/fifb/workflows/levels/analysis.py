@@ -117,7 +117,8 @@ class Analysis:
         floors = {
             name: program.to_db(noise * room / gain) for name, noise in program.noise().items()
         }
-        floors["leq"] += self._weighting_db
+        for name in found.bands.keys() & floors.keys():
+            floors[name] = floors[name] + self._weighting_db
         return replace(found, floors=floors, saturations=target.counts().saturations)
 
     def _ends(self, recording: Recording) -> tuple[Reals, Reals]:
