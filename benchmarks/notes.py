@@ -60,6 +60,12 @@ def coloured(slope_db: float, count: int, random: np.random.Generator) -> Reals:
     return np.asarray((samples - samples.mean()) / samples.std())
 
 
+def narrow(low_hz: float, high_hz: float, rate: int, seconds: int) -> Reals:
+    """One band of Gaussian noise, whose rms was 1 before it was filtered."""
+    band = signal.butter(4, [low_hz, high_hz], "bandpass", fs=rate, output="sos")
+    return np.asarray(signal.sosfilt(band, np.random.default_rng(0).normal(size=seconds * rate)))
+
+
 def _rings(hertz: Reals, amplitudes: Reals, decays_s: Reals, count: int, rate: int) -> Reals:
     """A sum of damped sines, each of which falls by 60 dB in its time."""
     poles = ((2j * np.pi * hertz - _NEPERS / decays_s) / rate)[hertz < min(_TOP_HZ, 0.48 * rate)]

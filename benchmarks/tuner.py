@@ -30,7 +30,7 @@ from fifb.targets.budget import measure
 from fifb.targets.connection import connect
 
 from .common import RATE, print_table
-from .notes import SAW, Played, bent, coloured, hertz_of, played, steady
+from .notes import SAW, Played, bent, coloured, hertz_of, narrow, played, steady
 
 E1, E2, C7 = 28, 40, 96
 SHAPES = {
@@ -198,8 +198,7 @@ def _false_notes(slope_db: int) -> list[object]:
 
 def in_narrow_noise(low_hz: float, high_hz: float, seconds: int) -> float:
     """The share of frames that have a note."""
-    band = signal.butter(4, [low_hz, high_hz], "bandpass", fs=16000, output="sos")
-    noise = signal.sosfilt(band, np.random.default_rng(0).normal(size=seconds * 16000))
+    noise = narrow(low_hz, high_hz, 16000, seconds)
     return float(np.isfinite(listen(noise / abs(noise).max() / 2, 16000)["note"]).mean())
 
 

@@ -14,10 +14,8 @@ _DRAWS = 20
 
 
 def cases() -> Iterator[tuple[str, str]]:
-    signs, sound = (
-        np.random.default_rng(0).choice([-1.0, 1.0], (_DRAWS, CENTERS.size)),
-        speech(RATE),
-    )
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (_DRAWS, CENTERS.size))
+    sound = speech(RATE)
     for size_db in (12, 24):
         with warnings.catch_warnings(action="ignore"):
             settings, model = size_db * signs, ModelTarget()

@@ -10,6 +10,7 @@ import fifb
 from fifb.core.arrays import Reals, decibels
 from fifb.core.masks import iec_mask
 from fifb.design.octaves import bands_between
+from fifb.design.staged_octaves import mask_outline
 from fifb.programs.meter import MeterProgram
 from fifb.targets.target import ModelTarget
 
@@ -57,8 +58,7 @@ def _hum_excess_db() -> float:
 
 def _fractional(per_octave: int) -> MeterProgram:
     mask = iec_mask(per_octave, 1)
-    centers = bands_between(20, 20000, RATE, mask)
-    return MeterProgram(fifb.Bank(RATE, centers, np.ones(centers.size), "resonator", mask=mask))
+    return MeterProgram(mask_outline(bands_between(20, 20000, RATE, mask), RATE, mask))
 
 
 def _over_prediction_db(program: MeterProgram) -> float:

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 import soundfile
-from scipy import signal
 
 import fifb
-from benchmarks.notes import bent
+from benchmarks.notes import bent, narrow
 from benchmarks.tuner import in_hum, in_narrow_noise, listen, notes_in, tuner_at, vibrato
 from tests.support.signals import data_file, tone
 
@@ -90,14 +89,12 @@ def test_narrow_noise_wavers_too_but_is_seldom_a_note(band):
 
 
 def test_the_reference_too_finds_no_vibrato_in_narrow_noise():
-    band = signal.butter(4, [800, 1000], "band", fs=RATE, output="sos")
-    noise = signal.sosfilt(band, np.random.default_rng(0).normal(0, 0.3, 10 * RATE))
+    noise = 0.3 * narrow(800, 1000, RATE, 10)
     assert np.isfinite(tuner_at(RATE).reference().process(noise)["note"]).mean() < 0.05
 
 
 def test_a_vibrato_that_swells_is_still_one_after_narrow_noise():
-    band = signal.butter(4, [400, 500], "band", fs=RATE, output="sos")
-    noise = signal.sosfilt(band, np.random.default_rng(0).normal(0, 0.3, 3 * RATE))
+    noise = 0.3 * narrow(400, 500, RATE, 3)
     swelling = sung(69, 100, 6, 3) * 10 ** (tone(6, RATE, 3, 3) / 20) / 2
     assert abs(pitches(np.append(noise, swelling))[-80:] - 69).max() < 0.05
 

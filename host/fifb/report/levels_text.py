@@ -42,18 +42,18 @@ def _broadband_lines(found: Levels) -> Iterator[str]:
         yield "  OVERLOAD"
 
 
+def _band_cells(found: Levels, name: str) -> list[str]:
+    """Each level, with a star if it is near the floor."""
+    levels = found.bands[name]
+    pairs = zip(levels, found.near_floor(name, levels), strict=True)
+    return [cell(db, "z.1f") + ("*" if is_near else " ") for db, is_near in pairs]
+
+
 def _band_lines(found: Levels, weighting: str, time_weighting: str) -> Iterator[str]:
-    notes, names = (
-        band_notes(found.centers),
-        ("leq", f"{time_weighting}_max", f"{time_weighting}_min"),
-    )
-    noisy = {name: found.near_floor(name, found.bands[name]) for name in names}
+    notes = band_notes(found.centers)
     leq, highest, lowest = (
-        [
-            cell(db, "z.1f") + " *"[bool(flag)]
-            for db, flag in zip(found.bands[name], flags, strict=True)
-        ]
-        for name, flags in noisy.items()
+        _band_cells(found, name)
+        for name in ("leq", f"{time_weighting}_max", f"{time_weighting}_min")
     )
     rms = [*found.band_rms, float("nan")], ".4g"
     yield from columns(
@@ -66,7 +66,8 @@ def _band_lines(found: Levels, weighting: str, time_weighting: str) -> Iterator[
             **({found.units.label("rms"): rms} if found.units.known else {}),
         }
     )
-    if any(map(any, noisy.values())) or any(map(found.broadband_near_floor, found.broadband)):
+    has_star = any("*" in each for each in (*leq, *highest, *lowest))
+    if has_star or any(map(found.broadband_near_floor, found.broadband)):
         yield "* near the device's own noise, or under it"
 
 

@@ -36,7 +36,8 @@ def readout(design: VibrationDesign, frames: Frames, edges_s: Reals) -> Readout:
         history.set_ylim(0, bounds[-1])
         history.set_title("Velocity in each interval, and its zone", loc="left")
 
-        if not (lines := as_dict(design, telling)["lines"]):
+        told = as_dict(design, telling)
+        if not (lines := told["lines"]):
             lower.text(0.5, 0.5, "Give --rpm to measure the shaft's orders", ha="center")
             lower.set_axis_off()
             return
@@ -46,7 +47,7 @@ def readout(design: VibrationDesign, frames: Frames, edges_s: Reals) -> Readout:
             key, unit, title = "velocity_rms", "mm/s rms", "Velocity at each order of the shaft"
         for line in lines:
             name = f"{PART_NAMES.get(line['name'], line['name'])}\n{line['frequency_hz']:.1f} Hz"
-            is_fault = line["name"] == as_dict(design, telling)["fault"]
+            is_fault = line["name"] == told["fault"]
             lower.bar(name, np.nan_to_num(line[key]), 0.5, color="C3" if is_fault else "C0")
         lower.set_ylabel(unit)
         lower.set_title(title, loc="left")

@@ -17,6 +17,7 @@ from ...core.weightings import weighting_db
 from ...fixed.table import Frames
 from ...programs.meter import UNCALIBRATED, Excerpt, MeterProgram, Microphone
 from ...programs.meter.broadband import BROAD_MAX_TRACE
+from ...programs.meter.frames import BAND_FIELDS
 from ...programs.meter.totals import START_S, BandTotals, BroadbandTotals, Stretch, start_from
 from ...report.levels import BROADBAND, History, Levels
 from ...targets.target import Target
@@ -117,8 +118,8 @@ class Analysis:
         floors = {
             name: program.to_db(noise * room / gain) for name, noise in program.noise().items()
         }
-        for name in found.bands.keys() & floors.keys():
-            floors[name] = floors[name] + self._weighting_db
+        for name in BAND_FIELDS:
+            floors[name] += self._weighting_db
         return replace(found, floors=floors, saturations=target.counts().saturations)
 
     def _ends(self, recording: Recording) -> tuple[Reals, Reals]:
